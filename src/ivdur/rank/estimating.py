@@ -8,7 +8,7 @@ import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
-from ivdur.rank.logrank import Arms, ranked_log_rank, score_residuals
+from ivdur.rank.logrank import Arms, LogRank, ranked_log_rank, score_residuals
 from ivdur.rank.ordering import Ranking, rank_times
 from ivdur.rank.spread import spread_log_rank
 from ivdur.rank.transform import Clock, Recensoring, Transformation
@@ -22,7 +22,7 @@ _NEAR = 6.0
 class _Memory:
     """Root finders return to effects that they have tried, and close in by tiny steps."""
 
-    values: dict[float, tuple[float, float]] = field(default_factory=dict)
+    values: dict[float, LogRank] = field(default_factory=dict)
     latest: tuple[float, Ranking | None] = (math.inf, None)
 
 
@@ -41,7 +41,9 @@ class EstimatingFunction:
     @cached_property
     def arms(self) -> Arms:
         spells = self.spells
-        return Arms(spells.instrument, spells.weights, spells.strata, bool(spells.strata.any()))
+        # With clusters the weights may be sampling weights, whose scale says nothing about precision.
+        person = 1.0 if spells.cluster is None else self._typical_weight
+        return Arms(spells.instrument, spells.weights, spells.strata, bool(spells.strata.any()), person)
 
     @cached_property
     def _memory(self) -> _Memory:
@@ -49,12 +51,15 @@ class EstimatingFunction:
 
     def __call__(self, effect: float) -> tuple[float, float]:
         """S and its variance under the hypothesis, for known first-stage parameters."""
+        return self.log_rank(effect)[:2]
+
+    def log_rank(self, effect: float) -> LogRank:
         known = self._memory.values
         if effect not in known:
             known[effect] = self._evaluate(float(effect))
         return known[effect]
 
-    def _evaluate(self, effect: float) -> tuple[float, float]:
+    def _evaluate(self, effect: float) -> LogRank:
         arms = self.arms
         if self.spells.grouped == "spread":
             return spread_log_rank(*self.transformation.intervals(effect), self.spells.event, arms)
@@ -66,12 +71,13 @@ class EstimatingFunction:
         return ranked_log_rank(ranking, event, arms)
 
     def score(self, effect: float) -> float:
-        return self(effect)[0]
+        return self.log_rank(effect).score
 
     def z(self, effect: float) -> float:
         """S over its standard deviation, or NaN where no exit is left to compare the arms on."""
-        score, variance = self(effect)
-        return score / math.sqrt(variance) if variance > 1e-9 * self._typical_weight else math.nan
+        score, variance, _ = self.log_rank(effect)
+        least = 1e-9 * self._typical_weight * self.arms.person
+        return score / math.sqrt(variance) if variance > least else math.nan
 
     @cached_property
     def _typical_weight(self) -> float:
@@ -87,7 +93,7 @@ class EstimatingFunction:
             return score_residuals(*self.durations(effect), self.arms)
         pieces = np.where(self.spells.event, _POINTS_PER_PERIOD, 1)
         owner = np.repeat(np.arange(len(pieces)), pieces)
-        offered, weights, strata, stratified = self.arms
+        offered, weights, strata, stratified, _ = self.arms
         arms = Arms(
             offered[owner], (weights / pieces)[owner], strata[owner] if stratified else strata, stratified
         )

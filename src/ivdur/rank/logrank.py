@@ -15,6 +15,13 @@ class Arms(NamedTuple):
     weights: Floats
     strata: Ints
     stratified: bool
+    person: float = 1.0  # the weight that counts as one person
+
+
+class LogRank(NamedTuple):
+    score: float
+    variance: float
+    exits: float  # their weight
 
 
 def sorted_order(times: Floats, strata: Ints, stratified: bool) -> Ints:
@@ -23,12 +30,13 @@ def sorted_order(times: Floats, strata: Ints, stratified: bool) -> Ints:
 
 def log_rank(times: Floats, event: Bools, arms: Arms) -> tuple[float, float]:
     """Observed minus expected exits in the offered arm, and its hypergeometric variance."""
-    return ranked_log_rank(rank_times(times, arms.strata, arms.stratified), event, arms)
+    return ranked_log_rank(rank_times(times, arms.strata, arms.stratified), event, arms)[:2]
 
 
-def ranked_log_rank(ranking: Ranking, event: Bools, arms: Arms) -> tuple[float, float]:
+def ranked_log_rank(ranking: Ranking, event: Bools, arms: Arms) -> LogRank:
     # As numbers, the flags are multiplied. As booleans they would compile to branches that cannot be foreseen.
-    return _statistic(*ranking, event.view(np.uint8), arms.offered.view(np.uint8), arms.weights)
+    flags = event.view(np.uint8), arms.offered.view(np.uint8)
+    return LogRank(*_statistic(*ranking, *flags, arms.weights, arms.person))
 
 
 def score_residuals(times: Floats, event: Bools, arms: Arms) -> Floats:
@@ -38,9 +46,9 @@ def score_residuals(times: Floats, event: Bools, arms: Arms) -> Floats:
 
 @kernel
 def _statistic(
-    order: Ints, times: Floats, edges: Ints, event: np.ndarray, offered: np.ndarray, weights: Floats
-) -> tuple[float, float]:
-    score = variance = 0.0
+    order: Ints, times: Floats, edges: Ints, event: np.ndarray, offered: np.ndarray, weights: Floats, person: float
+) -> tuple[float, float, float]:
+    score = variance = all_exits = 0.0
     for stratum in range(len(edges) - 1):
         at_risk = offered_at_risk = exits = offered_exits = 0.0
         first = edges[stratum]
@@ -56,10 +64,11 @@ def _statistic(
                 share = offered_at_risk / at_risk
                 score += offered_exits - exits * share
                 # Fractional weights can leave less than one person at risk.
-                tie_factor = (at_risk - exits) / (at_risk - 1.0) if exits > 1.0 else 1.0
+                tie_factor = (at_risk - exits) / (at_risk - person) if exits > person else 1.0
                 variance += exits * share * (1.0 - share) * tie_factor
+                all_exits += exits
                 exits = offered_exits = 0.0
-    return score, variance
+    return score, variance * person, all_exits
 
 
 @kernel

@@ -81,7 +81,8 @@ class Root:
 
     def of_draw(self, function: EstimatingFunction) -> float:
         step = min(self.std_error(self.log_rank_variance), self.unit)
-        return root_near(function.score, self.estimate, self.slope or -self.strength.difference, step)
+        slope = self.slope or -self.strength.difference * self.function.arms.person
+        return root_near(function.score, self.estimate, slope, step)
 
 
 def bootstrap_within_arms(

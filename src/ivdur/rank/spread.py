@@ -7,20 +7,21 @@ are linear, so f1 Y0 - f0 Y1 is constant and ∫ (f1 Y0 - f0 Y1) / (Y0 + Y1) du 
 import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints, kernel
-from ivdur.rank.logrank import Arms
+from ivdur.rank.logrank import Arms, LogRank
 from ivdur.rank.ordering import rank_times
 
 
 def spread_log_rank(
     start: Floats, end: Floats, bound: Floats, event: Bools, arms: Arms
-) -> tuple[float, float]:
+) -> LogRank:
     """The statistic and its variance. Whatever lies past `bound` is censored there."""
     times, owner, censored, rate_change = break_points(start, end, bound, event, arms.weights)
     strata = arms.strata[owner] if arms.stratified else arms.strata
     order, times, edges = rank_times(times, strata, arms.stratified)
     # Gathered one by one, the arrays' cache misses overlap, which halves the time in large samples.
     offered = _gathered(_gathered(arms.offered.view(np.uint8), owner), order)
-    return _integrate(times, edges, _gathered(censored, order), _gathered(rate_change, order), offered)
+    score, variance, exits = _integrate(times, edges, _gathered(censored, order), _gathered(rate_change, order), offered)
+    return LogRank(score, variance * arms.person, exits)
 
 
 @kernel
@@ -57,8 +58,8 @@ def break_points(
 @kernel
 def _integrate(
     times: Floats, edges: Ints, censored: Floats, rate_change: Floats, arm: np.ndarray
-) -> tuple[float, float]:
-    score = variance = 0.0
+) -> tuple[float, float, float]:
+    score = variance = all_exits = 0.0
     for stratum in range(len(edges) - 1):
         at_risk = offered_at_risk = rate = offered_rate = 0.0
         open_intervals = 0
@@ -83,6 +84,7 @@ def _integrate(
                 if at_risk + exits > 0:
                     share = (offered_at_risk + offered_exits / 2) / (at_risk + exits / 2)
                     variance += exits * share * (1 - share)
+                all_exits += exits
                 at_risk += exits
                 offered_at_risk += offered_exits
-    return score, variance
+    return score, variance, all_exits
