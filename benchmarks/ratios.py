@@ -14,8 +14,12 @@ import ivdur
 from benchmarks import peers, samples
 from benchmarks.report import DisagreementError, Row, duration, median_seconds, require_close, table, verdict
 from ivdur.compliance import ridge
-from ivdur.hazard.fit import Search, fit_hazard, mixture_starts
+from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import HazardModel
+from ivdur.hazard.newton import maximise
+from ivdur.hazard.problem import HazardProblem
+from ivdur.hazard.search import mixture_starts
+from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.inequalities.critical import Calibrated, default_rho
 from ivdur.rank.result import RankResult
@@ -117,23 +121,24 @@ def mixture() -> Row:
         design = samples.sampling_experiment(seed)[0]
         spells = _two_stage_fit(None, seed)._function.spells
         timing = Timing(tuple(design.knots), window=design.window)
-        model, search = HazardModel.of(spells, timing, {"treatment": spells.treatment}), Search(2, 4, 0)
+        model = HazardModel.of(spells, timing, {"treatment": spells.treatment})
+        smaller = HazardProblem(model, Specification(points=2)).as_specified(model)
         x = (spells.covariates - model.centre) / model.spread
         peer = peers.MixtureLikelihood(
             spells.duration, spells.event, spells.treatment, x, list(design.knots), design.window
         )
-        climbs += [
-            (model, peer, at) for at in mixture_starts(model, fit_hazard(model, search).maximum, 3, search)
-        ]
+        climbs += [(model, peer, at) for at in mixture_starts(smaller, starts=4, seed=0)]
     for model, peer, start in climbs:
         (value, gradient, _), (loss, slope) = (
-            model.likelihood(model.points(start))(start),
+            model.likelihood(MassPoints(3))(start),
             peer.negative(start),
         )
         require_close("the likelihoods and gradients", [value, *gradient], [-loss, *-slope], 1e-7)
 
     def ours() -> list[float]:
-        return [model.maximise(start).value for model, _, start in climbs]
+        return [
+            maximise(model.likelihood(MassPoints(3)), start, model.exits).value for model, _, start in climbs
+        ]
 
     def theirs() -> list[float]:
         return [peer.maximum(start) for _, peer, start in climbs]

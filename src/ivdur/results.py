@@ -28,6 +28,22 @@ class Estimate:
     ci_high: float = math.nan
 
 
+@dataclass(frozen=True)
+class Check:
+    """A row of `checks()`. One that cannot be tested has no statistic, passes, and gives the reason as advice."""
+
+    check: str
+    statistic: float
+    p_value: float
+    passed: bool
+    advice: str
+
+    def verdict(self) -> str:
+        if math.isnan(self.p_value):
+            return self.advice[0].lower() + self.advice[1:].removesuffix(".")
+        return f"{'passed' if self.passed else 'FAILED'} ({format_p_value(self.p_value)})"
+
+
 def critical_value(level: float) -> float:
     return NormalDist().inv_cdf((1 + level) / 2)
 
@@ -51,6 +67,10 @@ def format_number(value: float) -> str:
     return f"{value:.4f}" if value == 0 or 1e-3 <= abs(value) < 1e7 else f"{value:.3e}"
 
 
+def format_p_value(p: float) -> str:
+    return "p < 0.0001" if p < 1e-4 else f"p = {p:.4f}"
+
+
 class Summary(str):
     """Text that a prompt shows as it prints."""
 
@@ -70,11 +90,17 @@ class Result:
     level: float
     facts: tuple[tuple[str, str], ...] = ()  # labelled lines of the summary
     warnings: tuple[str, ...] = ()
+    _checks: tuple[Check, ...] = ()
     _draws: Draws | None = field(default=None)
 
     def tidy(self) -> pd.DataFrame:
         """One row per term: `term`, `estimate`, `std_error`, `ci_low`, `ci_high`."""
         return pd.DataFrame(map(astuple, self.estimates), columns=[f.name for f in fields(Estimate)])
+
+    def checks(self) -> pd.DataFrame:
+        """The specification checks: `check`, `statistic`, `p_value`, `passed`, `advice`. Empty if none ran."""
+        table = pd.DataFrame(map(astuple, self._checks), columns=[f.name for f in fields(Check)])
+        return table.astype({"statistic": float, "p_value": float, "passed": bool})
 
     def draws(self) -> pd.DataFrame:
         """The bootstrap estimates: a row per draw, NaN where it failed. Empty if none were made."""
@@ -138,7 +164,7 @@ class Result:
                 error = format_number(self._draws.std_errors()[0])
                 made += f"; {self._draws.terms[0]}: std. error {error}, percentiles [{low}, {high}]"
             facts.append(("Bootstrap", made))
-        return facts
+        return [*facts, *((f"Check: {row.check.replace('_', ' ')}", row.verdict()) for row in self._checks)]
 
     def _table(self) -> list[list[str]]:
         body = [[row.term, *map(format_number, astuple(row)[1:])] for row in self.estimates]

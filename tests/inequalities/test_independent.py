@@ -5,8 +5,8 @@ from statsmodels.tools.numdiff import approx_hess
 
 import ivdur
 from inequalities.bounds_samples import KEYWORDS, spells
-from ivdur.hazard.gamma import Gamma
 from ivdur.hazard.likelihood import Likelihood
+from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.weibull import WeibullHazard
 
 QUICK = KEYWORDS | {"starts": 1}
@@ -23,7 +23,10 @@ def test_derivatives_match_differences():
     data, weights = spells(200, 0), np.random.default_rng(0).exponential(size=200)
     event = data.d.to_numpy(float)
     hazard = WeibullHazard(data.y.to_numpy(), weights * event, data[["x", "z"]].to_numpy(float))
-    likelihood, point = Likelihood(hazard, Gamma(), event, weights), np.array([0.3, -0.4, 0.2, -0.5])
+    likelihood, point = (
+        Likelihood(hazard, PowerVariance("gamma"), event, weights),
+        np.array([0.3, -0.4, 0.2, -0.5]),
+    )
     here = likelihood(point)
     np.testing.assert_allclose(here.gradient, approx_fprime(point, lambda p: likelihood(p).value), atol=1e-4)
     np.testing.assert_allclose(

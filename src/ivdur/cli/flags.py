@@ -93,16 +93,23 @@ SHARED = {
     ),
     "window": Flag("NUMBER", "The treatment acts up to this duration only.", number),
     "effect_knots": Flag("T1,T2,...", "Durations at which the effect changes.", numbers),
+    "baseline": Flag(
+        "auto|step|weibull|spline",
+        "The shape of the baseline hazard. Start with auto: it chooses the baseline and the heterogeneity from "
+        "the data, and widens the interval for that choice.",
+    ),
     "knots": Flag(
         "T1,T2,...|each",
-        "Break points of the baseline hazard, or one piece per period. Without it the baseline is constant.",
+        "Break points of a step baseline, or one piece per period. Without it a step baseline is constant.",
         or_word(numbers, "each"),
     ),
+    "heterogeneity": Flag("KIND", "How people differ unobserved: mass_points, gamma or inverse_gaussian."),
+    "check": Flag(None, "Skip the checks of the model's specification."),
     "mass_points": Flag("N|auto", "Points of the heterogeneity distribution.", or_word(whole, "auto")),
     "grouped": Flag(
         "midpoint|spread",
         "Durations count completed periods: place an exit in the middle of its period, or spread it over "
-        "the period. Without it durations are exact.",
+        "the period, which in a likelihood is exact. Without it durations are exact.",
     ),
     "target": Flag("COLUMN", "The covariate of interest."),
     "bins": Flag("N", "Groups per covariate.", whole),

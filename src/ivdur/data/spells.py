@@ -50,6 +50,11 @@ class Spells:
         """The spells under new weights, less those whose weight is zero."""
         return replace(self, weights=weights).take(weights != 0)
 
+    def censored_at(self, time: float) -> Self:
+        """The spells, had follow-up ended then."""
+        duration, limit = np.minimum(self.duration, time), np.minimum(self.censor_time, time)
+        return replace(self, duration=duration, event=self.event & (self.duration < time), censor_time=limit)
+
     def sort_keys(self) -> list[np.ndarray]:
         """Keys that order the rows by their content, so that resampling ignores the order given."""
         rest = [self.weights, self.censor_time, self.treatment, self.event, self.duration]

@@ -1,57 +1,25 @@
 """`ivdur.mph`: maximum likelihood for the mixed proportional hazard model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ivdur import options
 from ivdur.arrays import Bools, Floats
-from ivdur.bootstrap import Draws, Inference, Resampler, run_bootstrap
+from ivdur.bootstrap import Inference, Resampler, run_bootstrap
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import require_full_rank
 from ivdur.data.spells import Spells, read_spells
 from ivdur.errors import OptionError, option
-from ivdur.hazard.fit import VARIANCES, HazardFit, Search, fit_hazard
-from ivdur.hazard.model import HazardModel
+from ivdur.hazard.fit import VARIANCES
+from ivdur.hazard.problem import HazardProblem
+from ivdur.hazard.result import MphResult, hazard_result
+from ivdur.hazard.selection import choose
+from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
-from ivdur.results import Result, estimate_rows
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 MAX_TREATMENTS = 8
-
-
-@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class MphResult(Result):
-    log_likelihood: float
-    mass_points: int  # in the reported fit, which is fewer than asked for after a collapse
-    log_likelihoods: tuple[float, ...]  # the best with 1, 2, ... mass points, as far as they were tried
-    _covariance: Floats
-    _edges: tuple[float, ...]
-
-    def covariance(self) -> pd.DataFrame:
-        """The analytic covariance matrix, labelled by term."""
-        terms = [row.term for row in self.estimates]
-        return pd.DataFrame(self._covariance.copy(), terms, terms)
-
-    def plot(self) -> "Figure":
-        """The baseline hazard with its pointwise intervals."""
-        from ivdur import plots
-
-        figure, (axes,) = plots.panels(1)
-        self._draw_baseline(axes)
-        return figure
-
-    def _draw_baseline(self, axes: "Axes") -> None:
-        from ivdur import plots
-
-        end = len(self.estimates) - 2 * self.mass_points * (self.mass_points > 1)
-        plots.draw_baseline(axes, self._edges, self.estimates[end - len(self._edges) + 1 : end])
 
 
 def mph(
@@ -64,13 +32,16 @@ def mph(
     censor_time: float | str | None = None,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
+    baseline: str = "step",
     knots: Sequence[float] | str | None = None,
+    heterogeneity: str = "mass_points",
     mass_points: int | str = 1,
     starts: int = 4,
     grouped: str | None = None,
     weights: str | None = None,
     cluster: str | None = None,
     variance: str | None = None,
+    check: bool = True,
     interval: str = "wald",
     level: float = 0.95,
     bootstrap: int | range | None = None,
@@ -92,13 +63,19 @@ def mph(
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
         window: The treatment acts up to this duration only.
         effect_knots: Durations at which the effect changes.
-        knots: Inner break points of the baseline hazard, or "each" for one piece per period.
+        baseline: "auto" chooses the baseline and the heterogeneity from the data, and widens the interval
+            for that choice. Otherwise "step", "weibull" or "spline".
+        knots: Inner break points of a step baseline, or "each" for one piece per period. For a spline, its
+            inner knots.
+        heterogeneity: The distribution of V: "mass_points", "gamma" or "inverse_gaussian".
         mass_points: Points of the distribution of V, or "auto" to add them while the likelihood rises.
         starts: Starting values tried for each added mass point.
-        grouped: "midpoint" or "spread" if durations count completed periods. Both put an exit at w + ½ here.
+        grouped: If durations count completed periods: "spread" for their exact likelihood, or "midpoint" to
+            put an exit at w + ½.
         weights: Column of case weights.
         cluster: Column of clusters, for the sandwich variance and the bootstrap.
         variance: "hessian" (the default), "outer_product" or "sandwich" (the default with `cluster`).
+        check: Test the specification, and warn if it fails.
         interval: "wald" or "bootstrap".
         level: Confidence level.
         bootstrap: Number of draws, or a range of draw numbers.
@@ -114,7 +91,15 @@ def mph(
         seed=seed,
         cores=cores,
     )
-    search = Search.parse(mass_points, starts, seed)
+    specification = Specification.parse(
+        baseline=baseline,
+        heterogeneity=heterogeneity,
+        knots=knots,
+        mass_points=mass_points,
+        starts=starts,
+        seed=seed,
+        check=check,
+    )
     variance = options.choice("variance", variance or ("sandwich" if cluster else "hessian"), VARIANCES)
     if cluster and variance != "sandwich":
         raise OptionError(f"{option('cluster')} needs {option('variance', 'sandwich')}.")
@@ -134,57 +119,24 @@ def mph(
         other_columns=specs,
     )
     counted = spells.weights > 0
-    spells = spells.take(counted)
+    spells = specification.for_likelihood(spells.take(counted))
     treatments = {
         "treatment" if len(specs) == 1 else f"treatment({spec})": _treated(columns, spec, spells, counted)
         for spec in specs
     }
     timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
     require_full_rank(columns, spells.covariates, spells.covariate_names)
-    timing.require_exits(spells, columns)
-    fit = fit_hazard(HazardModel.of(spells, timing, treatments), search)
-    draws = None
+    problem = HazardProblem(specification.model(spells, timing, treatments, columns), specification, variance)
+    choice, draws = choose(problem, inference.level), None
     if inference.draws:
-        pattern = np.unique(fit.model.treatments, axis=0, return_inverse=True)[1].ravel()
+        pattern = np.unique(problem.model.treatments, axis=0, return_inverse=True)[1].ravel()
         resampler = Resampler(
             spells.weights, within=pattern, cluster=spells.cluster, sort_keys=spells.sort_keys()
         )
-        draws = run_bootstrap(lambda drawn: fit.refit(drawn).vector(), fit.terms, resampler, inference)
-    return hazard_result(fit, variance, inference, n=len(columns), warnings=columns.warnings, draws=draws)
-
-
-def hazard_result(
-    fit: HazardFit,
-    variance: str,
-    inference: Inference,
-    *,
-    n: int,
-    warnings: Sequence[str] = (),
-    draws: Draws | None = None,
-) -> MphResult:
-    spells, covariance = fit.model.spells, fit.covariance(variance)
-    errors = fit.std_errors(covariance)
-    return MphResult(
-        method="mph",
-        title="Mixed proportional hazard model, by maximum likelihood",
-        n=n,
-        estimates=estimate_rows(fit.terms, fit.coefficients.vector(), errors, inference, draws),
-        interval=inference.interval,
-        level=inference.level,
-        facts=(
-            ("Exits", f"{spells.weights @ spells.event:,.0f}"),
-            ("Log-likelihood", f"{fit.maximum.value:.2f}"),
-            ("Mass points", str(fit.points)),
-            ("Variance", variance.replace("_", " ")),
-        ),
-        warnings=(*warnings, *fit.warnings, *(draws.warnings() if draws else ())),
-        log_likelihood=fit.maximum.value,
-        mass_points=fit.points,
-        log_likelihoods=fit.log_likelihoods,
-        _draws=draws,
-        _covariance=covariance,
-        _edges=(0.0, *fit.model.timing.knots, float(spells.duration.max())),
-    )
+        draws = run_bootstrap(
+            lambda drawn: choice.redrawn(problem, drawn)[1], choice.fit.terms, resampler, inference
+        )
+    return hazard_result(problem, choice, inference, n=len(columns), warnings=columns.warnings, draws=draws)
 
 
 def _treatment_specs(treatment: str | Sequence[str] | None) -> list[str]:

@@ -1,78 +1,92 @@
-"""Maximise the likelihood, adding mass points one at a time, and say when that went wrong."""
+"""A fitted hazard model: its estimates, and how they vary."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ivdur import options
-from ivdur.arrays import Floats, Ints, sum_by
-from ivdur.errors import EstimationError, listing, option
+from ivdur.arrays import Bools, Floats, Ints, sum_by
+from ivdur.errors import option
+from ivdur.hazard.gradients import Gradients
+from ivdur.hazard.likelihood import Heterogeneity
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import Coefficients, HazardModel
 from ivdur.hazard.newton import Maximum
 
-MAX_MASS_POINTS = 20
 VARIANCES = ("hessian", "outer_product", "sandwich")
-# A further mass point has to raise the log-likelihood by this much.
-LEAST_GAIN = 1e-3
 # A mass point below this share of the mean stands for people who never leave.
 _NEVER_LEAVING = 1e-5
 
 
 @dataclass(frozen=True)
-class Search:
-    """The keywords `mass_points`, `starts` and `seed`, checked. `points` is None for `auto`."""
-
-    points: int | None
-    starts: int
-    seed: int
-
-    @classmethod
-    def parse(cls, mass_points: int | str, starts: int, seed: int) -> "Search":
-        points = None
-        if isinstance(mass_points, str):
-            options.choice("mass_points", mass_points, ("auto",))
-        else:
-            points = options.whole("mass_points", mass_points, least=1, most=MAX_MASS_POINTS)
-        return cls(points, options.whole("starts", starts, least=1, most=1000), options.whole("seed", seed))
-
-
-@dataclass(frozen=True)
 class HazardFit:
     model: HazardModel
+    heterogeneity: Heterogeneity
     maximum: Maximum
-    log_likelihoods: tuple[float, ...]  # the best with 1, 2, ... mass points, as far as they were tried
-    warnings: tuple[str, ...] = ()
+    log_likelihoods: tuple[float, ...] = ()  # the best with 1, 2, ... mass points, as far as they were tried
+    search_warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def coefficients(self) -> Coefficients:
+        return self.model.coefficients(self.heterogeneity, self.maximum.parameters)
 
     @property
-    def coefficients(self) -> Coefficients:
-        return self.model.coefficients(self.maximum.parameters)
+    def eta(self) -> Floats:
+        return self.maximum.parameters[self.model.size :]
 
     @property
     def points(self) -> int:
-        return self.model.points(self.maximum.parameters).count
+        """The number of mass points: 1 without heterogeneity, and 0 for a continuous distribution."""
+        return self.heterogeneity.count if isinstance(self.heterogeneity, MassPoints) else 0
 
     @property
     def terms(self) -> list[str]:
-        return self.model.terms(self.points)
+        return self.model.terms(self.heterogeneity)
 
-    def refit(self, weights: Floats) -> Coefficients:
-        """The estimates under other weights, with the same number of mass points."""
-        model = self.model.reweighted(weights)
-        maximum = model.maximise(self.maximum.parameters)
-        if not maximum.converged:
-            raise EstimationError("the likelihood did not converge.")
-        # A term that runs off to infinity, or that nobody in the draw has, leaves the likelihood flat.
-        size = model.hazard.size
-        drawn, whole = (np.linalg.eigvalsh(-at.hessian[:size, :size])[0] for at in (maximum, self.maximum))
-        if drawn < 1e-4 * whole:
-            raise EstimationError("a group or a baseline piece has no exits.")
-        return model.coefficients(maximum.parameters)
+    @property
+    def values(self) -> Floats:
+        return self.model.reported(self.coefficients)
 
-    def influence(self) -> Floats:
-        """(n, terms): the estimates' error is about the weighted sum of these rows."""
-        return self._scores() @ (self._jacobian() @ _inverse(-self.maximum.hessian)).T
+    @property
+    def regressors(self) -> int:
+        """How many of the first terms are effects and covariates, which every model of these spells shares."""
+        return self.model.size - self.model.baseline.size
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        warnings = list(self.search_warnings)
+        if not self.maximum.converged:
+            remedy = f"Use fewer {option('mass_points')} or {option('knots')}."
+            warnings.append(
+                "The mixture did not converge: the likelihood still rises along a ridge, so the baseline and "
+                f"the heterogeneity are not told apart. {remedy if self.points else _AUTO}"
+            )
+        if self.points > 1 and self.coefficients.heterogeneity[0] < _NEVER_LEAVING:
+            warnings.append(
+                f"The lowest mass point is at zero: the fit has {self.coefficients.heterogeneity[self.points]:.1%} "
+                "of people never leaving. It has no standard error."
+            )
+        if self.model.all_leave_at_last:
+            warnings.append(
+                f"Everybody who reaches period {self.model.timing.knots[-1]:g} leaves in it, so its hazard has no "
+                "finite estimate. It is held at 2 for average covariates, and has no standard error. If that "
+                f"period stands for all later ones, give it as {option('censor_time')}."
+            )
+        return tuple(warnings)
+
+    def gradients(self) -> Gradients:
+        return self.model.likelihood(self.heterogeneity).gradients(self.maximum.parameters)
+
+    def jacobian(self) -> Coefficients:
+        return self.model.coefficient_jacobian(self.heterogeneity, self.maximum.parameters)
+
+    def influence(self, jacobian: Floats | None = None) -> Floats:
+        """(n, terms): the estimates' error is about the weighted sum of these rows.
+
+        `jacobian` holds the derivatives of other quantities than the terms.
+        """
+        jacobian = self.model.reported(self.jacobian()) if jacobian is None else jacobian
+        return self.gradients().along((jacobian @ inverse(-self.maximum.hessian)).T).T
 
     def covariance(self, variance: str) -> Floats:
         spells = self.model.spells
@@ -80,23 +94,23 @@ class HazardFit:
             return sum_of_squares(self.influence(), spells.weights, spells.cluster)
         information = -self.maximum.hessian
         if variance == "outer_product":
-            information = sum_of_squares(self._scores(), spells.weights, None)
-        jacobian = self._jacobian()
-        return jacobian @ _inverse(information) @ jacobian.T
+            information = self.gradients().products(spells.weights)
+        jacobian = self.model.reported(self.jacobian())
+        return jacobian @ inverse(information) @ jacobian.T
+
+    def on_boundary(self) -> Bools:
+        """The terms for which the usual theory fails: a mass point at zero, and a piece that is held fixed."""
+        flags, size = np.zeros(len(self.terms), dtype=bool), self.model.size
+        flags[size - 1] = self.model.all_leave_at_last
+        if self.points > 1:
+            flags[size : size + self.points] = self.coefficients.heterogeneity[: self.points] < _NEVER_LEAVING
+        return flags
 
     def std_errors(self, covariance: Floats) -> Floats:
-        """NaN for a mass point on the boundary, where the usual theory fails."""
-        errors = np.sqrt(np.maximum(np.diag(covariance), 0))
-        if self.points > 1:
-            errors[-2 * self.points : -self.points][self.coefficients.mass_points < _NEVER_LEAVING] = np.nan
-        return errors
+        return np.where(self.on_boundary(), np.nan, np.sqrt(np.maximum(np.diag(covariance), 0)))
 
-    def _scores(self) -> Floats:
-        parameters = self.maximum.parameters
-        return self.model.likelihood(self.model.points(parameters)).scores(parameters)
 
-    def _jacobian(self) -> Floats:
-        return self.model.reporting_jacobian(self.maximum.parameters)
+_AUTO = f"Use {option('baseline', 'auto')}."
 
 
 def sum_of_squares(rows: Floats, weights: Floats, cluster: Ints | None) -> Floats:
@@ -108,108 +122,6 @@ def sum_of_squares(rows: Floats, weights: Floats, cluster: Ints | None) -> Float
     return totals.T @ totals * len(totals) / max(len(totals) - 1, 1)
 
 
-def _inverse(information: Floats) -> Floats:
+def inverse(information: Floats) -> Floats:
     # Directions without information belong to a mass point at zero, which is then held fixed.
     return np.linalg.pinv(information, rcond=1e-13, hermitian=True)
-
-
-def fit_hazard(model: HazardModel, search: Search) -> HazardFit:
-    best = model.maximise(model.neutral_start())
-    _require_finite_maximum(model, best)
-    spells = model.spells
-    if search.points != 1 and (spells.duration[spells.event] == 0).any():
-        raise EstimationError(
-            "exits at duration zero make the likelihood of a mixture unbounded. "
-            f"Use {option('grouped', 'spread')} if durations count completed periods, or one mass point."
-        )
-    path, warnings = [best.value], []
-    for count in range(2, (search.points or MAX_MASS_POINTS) + 1):
-        maxima = [model.maximise(start) for start in mixture_starts(model, best, count, search)]
-        # A run that is still creeping along a ridge counts only if it is clearly higher.
-        candidate = max(maxima, key=lambda maximum: maximum.value + LEAST_GAIN * maximum.converged)
-        path.append(max(candidate.value, best.value))
-        if candidate.value < best.value + LEAST_GAIN:
-            if search.points is not None:
-                warnings.append(
-                    f"The mixture collapsed from {search.points} mass points to {count - 1}: a further point "
-                    f"does not raise the likelihood. The estimates are those with {count - 1}."
-                )
-            break
-        best = candidate
-    fit = HazardFit(model, best, tuple(path))
-    return replace(fit, warnings=(*warnings, *mixture_warnings(fit)))
-
-
-def mixture_warnings(fit: HazardFit) -> list[str]:
-    warnings = []
-    if not fit.maximum.converged:
-        warnings.append(
-            "The mixture did not converge: the likelihood still rises along a ridge, so the baseline and "
-            f"the mass points are not told apart. Use fewer {option('mass_points')} or {option('knots')}."
-        )
-    if fit.coefficients.mass_points[0] < _NEVER_LEAVING:
-        warnings.append(
-            f"The lowest mass point is at zero: the fit has {fit.coefficients.mass_shares[0]:.1%} of people "
-            "never leaving. It has no standard error."
-        )
-    return warnings
-
-
-def _require_finite_maximum(model: HazardModel, maximum: Maximum) -> None:
-    settled = maximum.converged and np.abs(maximum.step).max() < 1e-2
-    direction = _flat_direction(maximum.hessian) if settled else maximum.step
-    if direction is None:
-        return
-    problem = "the likelihood has no maximum at finite values of"
-    # Along a flat direction the last step is rounding error, so the start tells the two causes apart.
-    flat = _flat_direction(model.likelihood(MassPoints(1))(model.neutral_start()).hessian)
-    if flat is not None:
-        direction, problem = flat, "the data cannot tell apart the effects of"
-    terms = model.terms(1)
-    in_order = terms[-model.pieces :] + terms[: -model.pieces]
-    involved = np.abs(direction) >= 0.05 * np.abs(direction).max()
-    # The baseline moves with any standardised covariate, so it is named only if nothing else moves.
-    if involved[model.pieces :].any():
-        involved[: model.pieces] = False
-    raise EstimationError(
-        f"{problem} {listing(repr(in_order[at]) for at in np.flatnonzero(involved))}. This happens when a "
-        "group has no exits, or when one column repeats others. Leave the column out, or merge groups."
-    )
-
-
-def _flat_direction(hessian: Floats) -> Floats | None:
-    curvature, axes = np.linalg.eigh(-hessian)
-    return None if curvature[0] > 1e-13 * curvature[-1] else axes[:, 0]
-
-
-def mixture_starts(model: HazardModel, smaller: Maximum, count: int, search: Search) -> Iterator[Floats]:
-    """Starts with `count` points: the best with one fewer plus the most promising point, then spread ones."""
-    known = model.coefficients(smaller.parameters)
-
-    def start(values: Floats, shares: Floats) -> Floats:
-        shares, order = shares / shares.sum(), np.argsort(-shares, kind="stable")
-        values = np.maximum(values / (values @ shares), 0.01)
-        return model.parameters(replace(known, mass_points=values[order], mass_shares=shares[order]))
-
-    newcomer = _most_promising_point(model, known)
-    yield start(np.append(known.mass_points, newcomer), np.append(known.mass_shares, 0.05))
-    for number in range(1, search.starts):
-        random = np.random.default_rng([search.seed, count, number])
-        if number == 1:
-            yield start(np.exp(np.linspace(-1.5, 1.5, count)), np.linspace(2, 1, count))
-        else:
-            yield start(np.exp(random.normal(0, 1.5, count)), random.dirichlet(np.full(count, 2.0)))
-
-
-def _most_promising_point(model: HazardModel, known: Coefficients) -> float:
-    """The value of V at which a little extra mass raises the likelihood fastest."""
-    spells, lowest = model.spells, known.mass_points[0]
-    integrated = model.hazard.integrated(model.parameters(known)[: model.hazard.size]) / lowest
-
-    def density(value: float) -> Floats:
-        return np.where(spells.event, value, 1.0) * np.exp(-value * integrated)
-
-    current = sum(p * density(v) for v, p in zip(known.mass_points, known.mass_shares, strict=True))
-    grid = np.exp(np.linspace(-4, 4, 17) + 0.25)
-    gains = [spells.weights @ (density(value) / np.maximum(current, 1e-200)) for value in grid]
-    return float(grid[np.argmax(gains)])

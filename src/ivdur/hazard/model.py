@@ -2,41 +2,43 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
-from ivdur.hazard.likelihood import Likelihood
+from ivdur.hazard.baselines import Baseline, Spline, Steps
+from ivdur.hazard.grouped import GroupedLikelihood
+from ivdur.hazard.likelihood import Derivatives, Hazard, Heterogeneity, Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.mixture import MixtureLikelihood
-from ivdur.hazard.newton import Maximum, maximise
-from ivdur.hazard.piecewise import PiecewiseHazard
+from ivdur.hazard.newton import Objective
+from ivdur.hazard.piecewise import PiecewiseHazard, cells_of
+from ivdur.hazard.spline import SplineHazard
 from ivdur.hazard.timing import Timing
 
 
-@dataclass(frozen=True)
-class Coefficients:
-    """Parameters as reported: covariates in their own units, and V with mean 1 and points in rising order."""
+class Coefficients(NamedTuple):
+    """Parameters with covariates in their own units, and V scaled to mean 1."""
 
     effects: Floats
     beta: Floats
-    log_baseline: Floats
-    mass_points: Floats
-    mass_shares: Floats
-
-    def vector(self) -> Floats:
-        mixture = [self.mass_points, self.mass_shares] if len(self.mass_points) > 1 else []
-        return np.concatenate([self.effects, self.beta, self.log_baseline, *mixture])
+    log_baseline: Floats  # the baseline's own parameters
+    heterogeneity: Floats  # the values of its terms
 
 
 @dataclass(frozen=True)
 class HazardModel:
-    """Inside, covariates are standardised, so that fits do not depend on their units."""
+    """The parameters are the baseline's, the effects, the covariates' and the heterogeneity's.
+
+    Inside, covariates are standardised, so that fits do not depend on their units.
+    """
 
     spells: Spells
-    timing: Timing
+    baseline: Baseline
+    timing: Timing  # with the knots of a step baseline, and no others
     treatments: Floats  # (n, m)
     treatment_terms: tuple[str, ...]
     centre: Floats
@@ -44,12 +46,16 @@ class HazardModel:
 
     @classmethod
     def of(cls, spells: Spells, timing: Timing, treatments: dict[str, Floats]) -> "HazardModel":
-        """`treatments` maps a term, such as `treatment`, to its column."""
+        """With the step baseline of `timing`. `treatments` maps a term, such as `treatment`, to its column."""
         matrix = np.column_stack(list(treatments.values())) if treatments else np.empty((len(spells), 0))
         weights = np.abs(spells.weights)
         centre = weights @ spells.covariates / weights.sum()
         spread = np.sqrt(weights @ (spells.covariates - centre) ** 2 / weights.sum())
-        return cls(spells, timing, matrix, tuple(treatments), centre, spread)
+        return cls(spells, Steps(timing.knots), timing, matrix, tuple(treatments), centre, spread)
+
+    def with_baseline(self, baseline: Baseline) -> "HazardModel":
+        knots = baseline.knots if isinstance(baseline, Steps) else ()
+        return replace(self, baseline=baseline, timing=replace(self.timing, knots=knots))
 
     def reweighted(self, weights: Floats) -> "HazardModel":
         """The same parameterisation under new weights, so that this model's estimates serve as a start."""
@@ -57,80 +63,146 @@ class HazardModel:
         return replace(self, spells=self.spells.reweighted(weights), treatments=treatments)
 
     @cached_property
-    def hazard(self) -> PiecewiseHazard:
-        spells = self.spells
-        # Spell by spell, NumPy would loop over the few covariates innermost.
-        standardised = np.subtract(spells.covariates, self.centre, order="F")
-        standardised /= self.spread
-        exits = spells.weights * spells.event
-        return PiecewiseHazard(self.timing, spells.duration, exits, self.treatments, standardised)
+    def effects(self) -> int:
+        return len(self.effect_terms())
 
     @property
-    def pieces(self) -> int:
-        return len(self.timing.knots) + 1
+    def size(self) -> int:
+        """The number of parameters but the heterogeneity's."""
+        return self.baseline.size + self.effects + len(self.centre)
 
-    def points(self, parameters: Floats) -> MassPoints:
-        return MassPoints((len(parameters) - self.hazard.size) // 2 + 1)
+    @cached_property
+    def exits(self) -> float:
+        """The likelihood's order of magnitude."""
+        return max(float(np.abs(self.spells.weights) @ self.spells.event), 1e-300)
 
-    def likelihood(self, points: MassPoints) -> Likelihood:
-        kind = Likelihood if points.count == 1 else MixtureLikelihood
-        return kind(self.hazard, points, 1.0 * self.spells.event, self.spells.weights)
+    @property
+    def weight_unit(self) -> float:
+        """The weight of one person. With clusters the weights' scale means nothing, so it is their mean."""
+        return 1.0 if self.spells.cluster is None else float(np.abs(self.spells.weights).mean())
 
-    def maximise(self, start: Floats) -> Maximum:
-        exits = float(np.abs(self.spells.weights) @ self.spells.event)
-        return maximise(self.likelihood(self.points(start)), start, max(exits, 1e-300))
+    @cached_property
+    def all_leave_at_last(self) -> bool:
+        """Whether nobody completes a period of the last piece, whose hazard the grouped likelihood sends to ∞."""
+        knots, spells = self.timing.knots, self.spells
+        return spells.grouped == "spread" and bool(knots) and spells.duration.max() == knots[-1] + 0.5
+
+    @cached_property
+    def event(self) -> Floats:
+        """The exits that carry information. One that was certain only shows that the spell reached its period."""
+        spells = self.spells
+        certain = self.all_leave_at_last and spells.duration > self.timing.knots[-1]
+        return 1.0 * (spells.event & np.logical_not(certain))
+
+    @cached_property
+    def standardised(self) -> Floats:
+        # Spell by spell, NumPy would loop over the few covariates innermost.
+        standardised = np.subtract(self.spells.covariates, self.centre, order="F")
+        standardised /= self.spread
+        return standardised
+
+    @cached_property
+    def hazard(self) -> Hazard:
+        """Up to each spell's end or, in the grouped likelihood, to the start of its last period."""
+        spells = self.spells
+        if spells.grouped == "spread":
+            return self._hazard_until(np.floor(spells.duration), np.zeros(len(spells)))
+        return self._hazard_until(spells.duration, spells.weights * spells.event)
+
+    @cached_property
+    def through_period(self) -> Hazard:
+        """Up to the end of a grouped exit's period."""
+        if isinstance(self.hazard, PiecewiseHazard):
+            return self.hazard.later_by(self.event)
+        return self._hazard_until(np.ceil(self.spells.duration), np.zeros(len(self.spells)))
+
+    def _hazard_until(self, times: Floats, exits: Floats) -> Hazard:
+        arguments = self.timing, times, exits, self.treatments, self.standardised
+        if isinstance(self.baseline, Spline):
+            return SplineHazard(self.baseline, *arguments)
+        return PiecewiseHazard(*arguments)
+
+    def likelihood(self, heterogeneity: Heterogeneity) -> Likelihood:
+        hazard, weights = self.hazard, self.spells.weights
+        if self.spells.grouped == "spread":
+            return GroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
+        if (
+            isinstance(hazard, PiecewiseHazard)
+            and isinstance(heterogeneity, MassPoints)
+            and heterogeneity.size
+        ):
+            return MixtureLikelihood(hazard, heterogeneity, self.event, weights)
+        return Likelihood(hazard, heterogeneity, self.event, weights)
+
+    def objective(self, heterogeneity: Heterogeneity) -> Objective:
+        """The likelihood, with whatever holds the baseline where the data do not."""
+        likelihood, baseline, size = self.likelihood(heterogeneity), self.baseline, self.baseline.size
+        if isinstance(baseline, Steps) and not self.all_leave_at_last:
+            return likelihood
+        restraint = baseline.barrier if isinstance(baseline, Spline) else baseline.anchor
+        strength = 0.1 * self.weight_unit
+
+        def restrained(parameters: Floats) -> Derivatives:
+            (value, gradient, hessian), extra = likelihood(parameters), restraint(parameters[:size])
+            gradient[:size] += strength * extra.gradient
+            hessian[:size, :size] += strength * extra.hessian
+            return Derivatives(value + strength * extra.value, gradient, hessian)
+
+        return restrained
+
+    def integrated_at(self, parameters: Floats, times: Floats) -> Floats:
+        """(times, n): the H that each spell would reach by each time."""
+        size, starts = self.baseline.size, self.timing.segment_starts()
+        alpha, effects, beta = np.split(parameters[: self.size], [size, size + self.effects])
+        cell, acting = cells_of(self.timing, np.zeros(len(self.spells)), self.treatments)
+        edges = np.minimum(np.append(starts, np.inf), times[:, None])
+        reached = self.baseline.integrated(alpha, edges.ravel()).reshape(edges.shape)
+        by_pattern = np.diff(reached) @ np.exp(acting @ effects).reshape(-1, len(starts)).T
+        integrated = by_pattern.take(cell // len(starts), axis=1)
+        integrated *= np.exp(np.dot(self.standardised, beta))
+        return integrated
 
     def neutral_start(self) -> Floats:
-        """No effects, no heterogeneity and the overall exit rate."""
-        weights, start = np.abs(self.spells.weights), np.zeros(self.hazard.size)
-        start[: self.pieces] = np.log((weights @ self.spells.event) / (weights @ self.spells.duration))
-        return start
+        """No effects and no heterogeneity."""
+        return np.append(self.baseline.start(self.spells), np.zeros(self.size - self.baseline.size))
 
-    def coefficients(self, parameters: Floats) -> Coefficients:
-        size = self.hazard.size
-        alpha, effects, standardised = np.split(parameters[:size], [self.pieces, size - len(self.centre)])
-        values, shares = self.points(parameters).distribution(parameters[size:])
-        beta, mean, order = standardised / self.spread, values @ shares, np.argsort(values)
-        log_baseline = alpha - beta @ self.centre + np.log(mean)
-        return Coefficients(effects, beta, log_baseline, values[order] / mean, shares[order])
+    def coefficients(self, heterogeneity: Heterogeneity, parameters: Floats) -> Coefficients:
+        sizes = [self.baseline.size, self.effects, len(self.centre)]
+        alpha, effects, standardised, eta = np.split(parameters, np.cumsum(sizes))
+        beta, (log_mean, values) = standardised / self.spread, heterogeneity.reported(eta)
+        return Coefficients(effects, beta, alpha - beta @ self.centre + log_mean, values)
 
-    def parameters(self, coefficients: Coefficients) -> Floats:
+    def parameters(self, heterogeneity: Heterogeneity, coefficients: Coefficients) -> Floats:
         """The inverse of `coefficients`."""
-        beta, values = coefficients.beta, coefficients.mass_points
-        alpha = coefficients.log_baseline + beta @ self.centre + np.log(values[0])
-        eta = MassPoints.parameters(values, coefficients.mass_shares)
+        beta, eta = coefficients.beta, heterogeneity.parameters(coefficients.heterogeneity)
+        alpha = coefficients.log_baseline + beta @ self.centre - heterogeneity.reported(eta)[0]
         return np.concatenate([alpha, coefficients.effects, beta * self.spread, eta])
 
-    def reporting_jacobian(self, parameters: Floats) -> Floats:
-        """∂ coefficients.vector() / ∂ parameters, for the delta method."""
-        size, pieces, k = self.hazard.size, self.pieces, len(self.centre)
-        rows = np.eye(len(parameters))
-        beta = rows[size - k : size] / self.spread[:, None]
-        values, shares = self.points(parameters).distribution(parameters[size:])
-        values, order = values / (values @ shares), np.argsort(values)
-        # The gradients of the log values and the log shares. The first point's parameters are fixed.
-        log_values, log_shares = np.insert(rows[size:].reshape(2, -1, len(rows)), 0, 0.0, axis=1)
-        log_shares -= shares @ log_shares
-        log_mean = (values * shares) @ (log_values + log_shares)
-        blocks = [rows[pieces : size - k], beta, rows[:pieces] - self.centre @ beta + log_mean]
-        if len(values) > 1:
-            blocks += [
-                (values[:, None] * (log_values - log_mean))[order],
-                (shares[:, None] * log_shares)[order],
-            ]
-        return np.vstack(blocks)
+    def coefficient_jacobian(self, heterogeneity: Heterogeneity, parameters: Floats) -> Coefficients:
+        """The derivatives of `coefficients`, with a column for each parameter."""
+        sizes = [self.baseline.size, self.effects, len(self.centre)]
+        alpha, effects, standardised, eta = np.split(np.eye(len(parameters)), np.cumsum(sizes))
+        beta = standardised / self.spread[:, None]
+        log_mean, values = heterogeneity.reporting_jacobian(parameters[self.size :])
+        return Coefficients(effects, beta, alpha - self.centre @ beta + log_mean @ eta, values @ eta)
+
+    def reported(self, coefficients: Coefficients) -> Floats:
+        """The values of `terms`, or from a `coefficient_jacobian` their derivatives."""
+        effects, beta, log_baseline, heterogeneity = coefficients
+        return np.concatenate([effects, beta, self.baseline.reported(log_baseline), heterogeneity])
 
     def effect_terms(self) -> list[str]:
         return [term + label for term in self.treatment_terms for label in self.timing.effect_labels()]
 
-    def terms(self, points: int) -> list[str]:
-        """The names that go with `Coefficients.vector()`."""
-        effects = self.effect_terms()
-        rest = [f"log_baseline{label}" for label in self.timing.baseline_labels()]
-        if points > 1:
-            rest += [f"mass_{kind}[{m}]" for kind in ("point", "share") for m in range(1, points + 1)]
+    def terms(self, heterogeneity: Heterogeneity) -> list[str]:
+        effects, rest = self.effect_terms(), [*self.baseline.terms, *heterogeneity.terms]
         return [
             *effects,
             *covariate_terms(self.spells.covariate_names, ["treatment", *effects, *rest]),
             *rest,
         ]
+
+    def parameter_names(self) -> list[str]:
+        """For messages: the terms in the order of the parameters, without heterogeneity."""
+        terms, size = self.terms(MassPoints(1)), self.baseline.size
+        return terms[-size:] + terms[:-size]

@@ -8,6 +8,8 @@ import numpy as np
 from ivdur.arrays import Floats
 from ivdur.hazard.likelihood import Derivatives
 
+Objective = Callable[[Floats], Derivatives]
+
 _MAX_ITERATIONS = 500
 _MAX_STEP = 3.0  # parameters are logs, or coefficients of standardised covariates
 
@@ -21,7 +23,7 @@ class Maximum(NamedTuple):
     step: Floats
 
 
-def maximise(objective: Callable[[Floats], Derivatives], start: Floats, scale: float) -> Maximum:
+def maximise(objective: Objective, start: Floats, scale: float) -> Maximum:
     """`scale` is the objective's order of magnitude, such as the number of exits."""
     with np.errstate(all="ignore"):
         point, here = start, objective(start)

@@ -5,11 +5,24 @@ coefficients. Time enters only through a spell's cell, its treatment pattern and
 cost of the derivatives does not grow with the number of pieces.
 """
 
+import copy
+
 import numpy as np
 
 from ivdur.arrays import Floats, Ints, kernel
+from ivdur.hazard.gradients import ByCell, Gradients
 from ivdur.hazard.likelihood import Derivatives
 from ivdur.hazard.timing import Timing, locate
+
+
+def cells_of(timing: Timing, duration: Floats, treatments: Floats) -> tuple[Ints, Floats]:
+    """Each spell's cell, and (cells, effects) the effects that act in each. Segments vary fastest."""
+    starts, count = timing.segment_starts(), treatments.shape[1]
+    pattern = np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64)
+    patterns = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
+    intervals = len(timing.effect_knots) + 1
+    acting = np.eye(intervals + 1)[timing.effect_interval(starts), :intervals]
+    return pattern * len(starts) + locate(starts, duration), np.kron(patterns, acting)
 
 
 class PiecewiseHazard:
@@ -18,24 +31,24 @@ class PiecewiseHazard:
     ) -> None:
         """`exits` is weight times event, `treatments` (n, m) holds 0 and 1, and `covariates` is (n, k)."""
         starts = timing.segment_starts()
-        segment = locate(starts, duration)
-        count = treatments.shape[1]
-        pattern = np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64)
-        patterns = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
-        intervals = len(timing.effect_knots) + 1
+        self.cell, acting = cells_of(timing, duration, treatments)
         pieces = np.eye(len(timing.knots) + 1)[timing.piece(starts)]
-        acting = np.eye(intervals + 1)[timing.effect_interval(starts), :intervals]
         # (cells, time parameters): the regressors that hold during a segment, pattern by pattern.
-        self._rows = np.vstack([np.hstack([pieces, *(on * acting for on in row)]) for row in patterns])
+        self._rows = np.hstack([np.tile(pieces, (len(acting) // len(starts), 1)), acting])
         self._width = np.append(np.diff(starts), 0.0)
-        self.cell = pattern * len(starts) + segment
-        self.remainder = duration - starts[segment]
+        self.remainder = duration - starts[self.cell % len(starts)]
         # Spells run along the last axis, so that loops vectorise.
         self.x = np.ascontiguousarray(covariates.T)
         self.cells, self.timed = self._rows.shape
         self.size = self.timed + covariates.shape[1]
         exits_by_cell = np.bincount(self.cell, exits, minlength=self.cells)
-        self.exit_totals = np.concatenate([exits_by_cell @ self._rows, self.x @ exits])
+        self.exit_totals: Floats = np.concatenate([exits_by_cell @ self._rows, self.x @ exits])
+
+    def later_by(self, time: Floats) -> "PiecewiseHazard":
+        """The hazard of spells that last this much longer, and still end within their segment."""
+        later = copy.copy(self)
+        later.remainder = self.remainder + time
+        return later
 
     def accrual(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """By cell: the rate, the hazard accrued before it, and (cells, 2, timed) the latter's and the rate's slopes."""
@@ -49,9 +62,11 @@ class PiecewiseHazard:
         rate, passed, _ = self.accrual(theta)
         return _accrued(passed, rate, self.cell, self.remainder, self._relative_risk(theta))
 
-    def jacobian(self, theta: Floats, integrated: Floats) -> Floats:
-        slopes, risk = self.accrual(theta)[2], self._relative_risk(theta)
-        return _jacobian(slopes, self.cell, self.remainder, risk, integrated, self.x).T
+    def jacobian(self, theta: Floats, integrated: Floats) -> Gradients:
+        loadings = np.empty((2, len(self.cell)))
+        loadings[0] = self._relative_risk(theta)
+        np.multiply(loadings[0], self.remainder, out=loadings[1])
+        return Gradients(self.x * integrated, ByCell(self.cell, self.accrual(theta)[2], loadings))
 
     def weighted_derivatives(self, theta: Floats, integrated: Floats, c: Floats) -> tuple[Floats, Floats]:
         (rate, _, slopes), timed = self.accrual(theta), self.timed
@@ -69,10 +84,11 @@ class PiecewiseHazard:
             float(self.exit_totals @ theta), self.exit_totals, np.zeros((self.size, self.size))
         )
 
-    def log_hazard_scores(self, theta: Floats) -> Floats:
-        scores = np.pad(self._rows, [(0, 0), (0, len(self.x))])[self.cell]
-        scores[:, self.timed :] = self.x.T
-        return scores
+    def log_hazard_scores(self, theta: Floats) -> Gradients:
+        rate, _, slopes = self.accrual(theta)
+        loadings = np.zeros((2, len(self.cell)))
+        loadings[1] = (1 / rate)[self.cell]
+        return Gradients(self.x, ByCell(self.cell, slopes, loadings))
 
     def _rate(self, theta: Floats) -> Floats:
         return np.exp(self._rows @ theta[: self.timed])
@@ -130,20 +146,3 @@ def _cell_sums(cell: Ints, cells: int, remainder: Floats, scaled: Floats, x: Flo
             sums[at, 0, j + 1] += whole * x[j, i]
             sums[at, 1, j + 1] += part * x[j, i]
     return sums
-
-
-@kernel
-def _jacobian(
-    slopes: Floats, cell: Ints, remainder: Floats, risk: Floats, integrated: Floats, x: Floats
-) -> Floats:
-    """(parameters, n)."""
-    timed = slopes.shape[2]
-    jacobian = np.empty((timed + len(x), len(cell)))
-    for j in range(timed):
-        for i in range(len(cell)):
-            at = np.uint64(cell[i])
-            jacobian[j, i] = risk[i] * (slopes[at, 0, j] + slopes[at, 1, j] * remainder[i])
-    for j in range(len(x)):
-        for i in range(len(cell)):
-            jacobian[timed + j, i] = integrated[i] * x[j, i]
-    return jacobian

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ivdur.arrays import Floats
+from ivdur.hazard.gradients import Gradients
 from ivdur.hazard.likelihood import Derivatives
 
 
@@ -20,8 +21,8 @@ class WeibullHazard:
     def integrated(self, theta: Floats) -> Floats:
         return np.exp(np.exp(theta[0]) * self._log_time + self._x @ theta[1:])
 
-    def jacobian(self, theta: Floats, integrated: Floats) -> Floats:
-        return self._log_jacobian(theta) * integrated[:, None]
+    def jacobian(self, theta: Floats, integrated: Floats) -> Gradients:
+        return Gradients(self._log_jacobian(theta).T * integrated)
 
     def weighted_derivatives(self, theta: Floats, integrated: Floats, c: Floats) -> tuple[Floats, Floats]:
         rows, weights = self._log_jacobian(theta), c * integrated
@@ -36,10 +37,10 @@ class WeibullHazard:
         hessian[0, 0] = timed
         return Derivatives(float(value), np.array([self._exits + timed, *self._exit_x]), hessian)
 
-    def log_hazard_scores(self, theta: Floats) -> Floats:
+    def log_hazard_scores(self, theta: Floats) -> Gradients:
         scores = self._log_jacobian(theta)
         scores[:, 0] += 1
-        return scores
+        return Gradients(scores.T)
 
     def _log_jacobian(self, theta: Floats) -> Floats:
         return np.column_stack([np.exp(theta[0]) * self._log_time, self._x])

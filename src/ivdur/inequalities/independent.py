@@ -9,10 +9,10 @@ from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.errors import EstimationError, option
 from ivdur.hazard.fit import sum_of_squares
-from ivdur.hazard.gamma import Gamma
 from ivdur.hazard.likelihood import Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.newton import maximise
+from ivdur.hazard.power_variance import PowerVariance, score_at_zero
 from ivdur.hazard.weibull import WeibullHazard
 from ivdur.results import Result, estimate_rows
 
@@ -38,9 +38,9 @@ def fit_independent(spells: Spells, *, intercept: bool, level: float, rows: int)
 
     likelihood = Likelihood(hazard, MassPoints(1), event, weights)
     best = maximise(likelihood, np.zeros(hazard.size), exits)
-    mixed = best.converged and Gamma.score_at_zero(hazard.integrated(best.parameters), event, weights) > 0
+    mixed = best.converged and score_at_zero(hazard.integrated(best.parameters), event, weights) > 0
     if mixed:
-        likelihood = Likelihood(hazard, Gamma(), event, weights)
+        likelihood = Likelihood(hazard, PowerVariance("gamma"), event, weights)
         best = maximise(likelihood, np.append(best.parameters, -1.0), exits)
     if not best.converged or np.abs(best.step[: hazard.size]).max() > 0.01:
         raise EstimationError("its likelihood has no finite maximum, as when a group has no exits.")

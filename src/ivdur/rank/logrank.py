@@ -46,7 +46,13 @@ def score_residuals(times: Floats, event: Bools, arms: Arms) -> Floats:
 
 @kernel
 def _statistic(
-    order: Ints, times: Floats, edges: Ints, event: np.ndarray, offered: np.ndarray, weights: Floats, person: float
+    order: Ints,
+    times: Floats,
+    edges: Ints,
+    event: np.ndarray,
+    offered: np.ndarray,
+    weights: Floats,
+    person: float,
 ) -> tuple[float, float, float]:
     score = variance = all_exits = 0.0
     for stratum in range(len(edges) - 1):

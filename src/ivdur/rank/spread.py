@@ -11,16 +11,16 @@ from ivdur.rank.logrank import Arms, LogRank
 from ivdur.rank.ordering import rank_times
 
 
-def spread_log_rank(
-    start: Floats, end: Floats, bound: Floats, event: Bools, arms: Arms
-) -> LogRank:
+def spread_log_rank(start: Floats, end: Floats, bound: Floats, event: Bools, arms: Arms) -> LogRank:
     """The statistic and its variance. Whatever lies past `bound` is censored there."""
     times, owner, censored, rate_change = break_points(start, end, bound, event, arms.weights)
     strata = arms.strata[owner] if arms.stratified else arms.strata
     order, times, edges = rank_times(times, strata, arms.stratified)
     # Gathered one by one, the arrays' cache misses overlap, which halves the time in large samples.
     offered = _gathered(_gathered(arms.offered.view(np.uint8), owner), order)
-    score, variance, exits = _integrate(times, edges, _gathered(censored, order), _gathered(rate_change, order), offered)
+    score, variance, exits = _integrate(
+        times, edges, _gathered(censored, order), _gathered(rate_change, order), offered
+    )
     return LogRank(score, variance * arms.person, exits)
 
 

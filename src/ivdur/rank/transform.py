@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, kernel
 from ivdur.data.spells import Spells
-from ivdur.hazard.timing import locate
+from ivdur.hazard.baselines import Baseline
 
 # Maps each spell's time to its integrated hazard without treatment.
 Clock = Callable[[Floats], Floats]
@@ -21,17 +21,21 @@ def plain_clock(times: Floats) -> Floats:
     return times
 
 
-def hazard_clock(knots: tuple[float, ...], log_baseline: Floats, covariates: Floats, beta: Floats) -> Clock:
-    risk = np.exp(_linear_index(log_baseline[0], covariates, beta))
-    rate, starts = np.exp(log_baseline - log_baseline[0]), np.array([0.0, *knots])
-    passed = np.concatenate([[0.0], np.cumsum(rate[:-1] * np.diff(starts))])
+@dataclass(frozen=True)
+class HazardClock:
+    """The integrated hazard of a first stage, at V = 1."""
 
-    def clock(times: Floats) -> Floats:
-        if not knots:
-            return risk * times
-        return _integrated(times, locate(starts, times), starts, rate, passed, risk)
+    baseline: Baseline
+    shape: Floats  # the baseline's parameters, less the first
+    risk: Floats
 
-    return clock
+    @classmethod
+    def of(cls, baseline: Baseline, log_baseline: Floats, covariates: Floats, beta: Floats) -> "HazardClock":
+        risk = np.exp(_linear_index(log_baseline[0], covariates, beta))
+        return cls(baseline, log_baseline - log_baseline[0], risk)
+
+    def __call__(self, times: Floats) -> Floats:
+        return self.risk * self.baseline.integrated(self.shape, times)
 
 
 @kernel
@@ -44,16 +48,6 @@ def _linear_index(level: float, covariates: Floats, beta: Floats) -> Floats:
             total += covariates[i, j] * beta[j]
         index[i] = total
     return index
-
-
-@kernel
-def _integrated(
-    times: Floats, piece: Ints, starts: Floats, rate: Floats, passed: Floats, risk: Floats
-) -> Floats:
-    total = np.empty(len(times))
-    for i, at in enumerate(piece):
-        total[i] = risk[i] * (passed[at] + rate[at] * (times[i] - starts[at]))
-    return total
 
 
 class Reading(NamedTuple):

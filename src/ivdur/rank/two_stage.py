@@ -13,17 +13,19 @@ from ivdur.bootstrap import Inference
 from ivdur.data.covariates import require_full_rank
 from ivdur.data.spells import read_spells
 from ivdur.errors import option
-from ivdur.hazard.estimator import MphResult, hazard_result
-from ivdur.hazard.fit import Search, fit_hazard, sum_of_squares
-from ivdur.hazard.model import HazardModel
-from ivdur.hazard.stored import restore_fit
+from ivdur.hazard.analysis import Analysis
+from ivdur.hazard.problem import HazardProblem
+from ivdur.hazard.result import MphResult, hazard_result
+from ivdur.hazard.selection import Choice, choose
+from ivdur.hazard.sensitivity import Sensitivity, SensitivityTable
+from ivdur.hazard.specification import Specification
+from ivdur.hazard.stored import restore_choice
 from ivdur.hazard.timing import Timing
-from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.experiment import require_two_arms
 from ivdur.rank.result import RankResult
-from ivdur.rank.solution import INTERVALS, Root, bootstrap_within_arms, parse_recensoring, result_fields
-from ivdur.rank.transform import hazard_clock
-from ivdur.rank.two_stage_variance import first_stage_influence, model_based_std_error, special_case_std_error
+from ivdur.rank.second_stage import TwoStageProblem
+from ivdur.rank.solution import INTERVALS, bootstrap_within_arms, parse_recensoring, result_fields
+from ivdur.rank.two_stage_variance import model_based_std_error, special_case_std_error
 from ivdur.results import Result, format_number
 
 if TYPE_CHECKING:
@@ -33,12 +35,22 @@ if TYPE_CHECKING:
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class TwoStageResult(RankResult):
     first_stage: MphResult
-    std_errors: Mapping[str, float]  # "corrected" (as reported), "uncorrected", "model_based", "special_case"
+    _std_errors: tuple[tuple[str, float], ...]
+    _sensitivity: Sensitivity
+
+    @property
+    def std_errors(self) -> Mapping[str, float]:
+        """Given the first stage's model: "corrected", "uncorrected", "model_based" and "special_case"."""
+        return MappingProxyType(dict(self._std_errors))
+
+    def sensitivity(self) -> SensitivityTable:
+        """The effect under each first stage, with each one's fit. Its `plot()` draws them."""
+        return self._sensitivity.table()
 
     def plot(self) -> "Figure":
         """The rank diagnostics, and the first stage's baseline hazard."""
         figure, axes = self._diagnostics(4)
-        self.first_stage._draw_baseline(axes[3])
+        self.first_stage._curve.draw(axes[3])
         return figure
 
 
@@ -52,7 +64,9 @@ def two_stage_rank(
     covariates: str | Sequence[str] | None = None,
     censor_time: float | str | None = None,
     window: float | None = None,
+    baseline: str = "step",
     knots: Sequence[float] | str | None = None,
+    heterogeneity: str = "mass_points",
     mass_points: int | str = 1,
     starts: int = 4,
     grouped: str | None = None,
@@ -64,6 +78,7 @@ def two_stage_rank(
     weights: str | None = None,
     strata: str | None = None,
     cluster: str | None = None,
+    check: bool = True,
     interval: str = "wald",
     level: float = 0.95,
     bootstrap: int | range | None = None,
@@ -85,7 +100,11 @@ def two_stage_rank(
         covariates: Columns, or the right-hand side of a formula.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
         window: The treatment acts up to this duration only.
-        knots: Inner break points of the baseline hazard, or "each" for one piece per period.
+        baseline: "auto" chooses the baseline and the heterogeneity from the data, and widens the interval
+            for that choice. Otherwise "step", "weibull" or "spline".
+        knots: Inner break points of a step baseline, or "each" for one piece per period. For a spline, its
+            inner knots.
+        heterogeneity: The distribution of V: "mass_points", "gamma" or "inverse_gaussian".
         mass_points: Points of the first stage's distribution of V, or "auto".
         starts: Starting values tried for each added mass point.
         grouped: "midpoint" or "spread" if durations count completed periods.
@@ -99,6 +118,7 @@ def two_stage_rank(
         weights: Column of case weights.
         strata: Column of strata, within which the arms are compared.
         cluster: Column of clusters, for the variance and the bootstrap.
+        check: Test the specification, and warn if it fails.
         interval: "wald", "inverted" or "bootstrap".
         level: Confidence level.
         bootstrap: Number of draws, or a range of draw numbers. Each refits both stages.
@@ -109,7 +129,15 @@ def two_stage_rank(
     inference = Inference.parse(
         interval=interval, allowed=INTERVALS, level=level, bootstrap=bootstrap, seed=seed, cores=cores
     )
-    search = Search.parse(mass_points, starts, seed)
+    specification = Specification.parse(
+        baseline=baseline,
+        heterogeneity=heterogeneity,
+        knots=knots,
+        mass_points=mass_points,
+        starts=starts,
+        seed=seed,
+        check=check,
+    )
     spells, columns = read_spells(
         data,
         duration=duration,
@@ -136,69 +164,82 @@ def two_stage_rank(
         f"Check the coding of {option('instrument')}, or use rpsftm or ivlr, which allow it.",
     )
     spells, compared = spells.take(counted), compared[counted]
-    control = ~spells.instrument
-    controls = spells.take(control)
+    controls, where = specification.for_likelihood(spells.take(~spells.instrument)), " in the control group"
     timing = Timing.parse(spells, knots=knots, window=window)
-    baseline = Timing(timing.knots)
-    require_full_rank(columns, controls.covariates, controls.covariate_names, " in the control group")
-    baseline.require_exits(controls, columns, " in the control group")
-    model = HazardModel.of(controls, baseline, {})
-    first = fit_hazard(model, search) if first_stage is None else restore_fit(model, first_stage)
+    require_full_rank(columns, controls.covariates, controls.covariate_names, where)
+    problem = TwoStageProblem(
+        specification.model(controls, Timing(timing.knots), {}, columns, where),
+        specification,
+        "sandwich" if cluster else "hessian",
+        spells=spells,
+        compared=compared,
+        recensoring=parse_recensoring(spells.take(compared), recensor, recensor_at, timing.window),
+        search_range=search_range,
+    )
+    if first_stage is None:
+        choice = choose(problem, inference.level)
+    else:
+        choice = restore_choice(problem, first_stage, inference.level)
+    return _result(problem, choice, inference, recensor, n=len(columns), warnings=columns.warnings)
 
-    second = spells.take(compared)
-    recensoring = parse_recensoring(second, recensor, recensor_at, timing.window)
-    known = first.coefficients
-    clock = hazard_clock(timing.knots, known.log_baseline, second.covariates, known.beta)
-    root = Root.of(EstimatingFunction(second, clock, recensoring), search_range)
 
-    def score_at(beta: Floats, log_baseline: Floats) -> float:
-        moved = hazard_clock(timing.knots, log_baseline, second.covariates, beta)
-        return replace(root.function, clock=moved).smoothed().score(root.estimate)
-
-    variance = uncorrected = root.variance()
-    if (influence := first_stage_influence(first, score_at)) is not None:
-        residuals = np.zeros(len(spells))
-        residuals[compared] = root.residuals()
-        residuals[control] += influence
-        variance = sum_of_squares(residuals[:, None], spells.weights, spells.cluster).item()
+def _result(
+    problem: TwoStageProblem,
+    choice: Choice,
+    inference: Inference,
+    recensor: str,
+    *,
+    n: int,
+    warnings: Sequence[str],
+) -> TwoStageResult:
+    first, spells, specification = choice.fit, problem.spells, problem.specification
+    root, variance, arms = problem.solve(first, check=specification.check)
 
     def refit(drawn: Floats) -> Floats:
-        again, weights = first.refit(drawn[control]), drawn[compared]
-        resampled = second.reweighted(weights)
-        moved = hazard_clock(timing.knots, again.log_baseline, resampled.covariates, again.beta)
-        function = EstimatingFunction(
-            resampled, moved, replace(recensoring, rows=recensoring.rows[weights > 0])
-        )
-        return np.concatenate([[root.of_draw(function)], again.vector()])
+        best, values = choice.redrawn(problem, drawn[~spells.instrument])
+        return np.append(root.of_draw(problem.function(best, drawn)), values)
 
-    draws = bootstrap_within_arms(spells, refit, ["treatment", *first.terms], inference, extra=compared)
+    terms = ["treatment", *first.terms]
+    draws = bootstrap_within_arms(spells, refit, terms, inference, extra=problem.compared)
+    # The checks belong to the whole fit, which reports them once.
     first_result = hazard_result(
-        first, "sandwich" if cluster else "hessian", replace(inference, interval="wald"), n=len(controls)
+        HazardProblem(problem.model, replace(specification, check=False), problem.variance),
+        choice,
+        replace(inference, interval="wald"),
+        n=len(problem.model.spells),
     )
-    std_errors = {
-        "corrected": root.std_error(variance),
-        "uncorrected": root.std_error(uncorrected),
-        "model_based": model_based_std_error(root, known),
-        "special_case": special_case_std_error(root.function),
-    }
-    others = ", ".join(
-        f"{name.replace('_', ' ')} {format_number(value)}" for name, value in std_errors.items()
+    std_errors = (
+        ("corrected", root.std_error(variance)),
+        ("uncorrected", root.std_error(root.variance())),
+        ("model_based", model_based_std_error(root, first)),
+        ("special_case", special_case_std_error(root.function)),
     )
+    others = ", ".join(f"{name.replace('_', ' ')} {format_number(value)}" for name, value in std_errors)
+    fields = result_fields(
+        root,
+        variance,
+        inference,
+        draws,
+        recensor=recensor,
+        ratio_name="Hazard ratio",
+        nuisance=first_result.estimates,
+        facts=[("Standard errors", others)],
+    )
+    effect, *nuisance = fields["estimates"]
+    analysis = Analysis.of(replace(problem, arms=arms), choice, [effect], inference.level)
+    fields["estimates"] = (
+        *analysis.estimates,
+        *(nuisance if inference.interval == "bootstrap" else first_result.estimates),
+    )
+    fields["facts"] = (*fields["facts"], *analysis.facts)
+    fields["warnings"] = (*warnings, *analysis.warnings, *fields["warnings"])
     return TwoStageResult(
         method="2slr",
         title="Two-stage linear rank estimator; rows after the first are the control group's first stage",
-        n=len(columns),
+        n=n,
         first_stage=first_result,
-        std_errors=MappingProxyType(std_errors),
-        **result_fields(
-            root,
-            variance,
-            inference,
-            draws,
-            recensor=recensor,
-            ratio_name="Hazard ratio",
-            nuisance=first_result.estimates,
-            facts=[("Standard errors", others)],
-            warnings=[*columns.warnings, *first.warnings],
-        ),
+        _checks=analysis.checks,
+        _std_errors=std_errors,
+        _sensitivity=analysis.sensitivity,
+        **fields,
     )

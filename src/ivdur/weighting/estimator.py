@@ -9,7 +9,9 @@ from ivdur import options
 from ivdur.bootstrap import Inference
 from ivdur.data.covariates import Covariates
 from ivdur.errors import OptionError, option
-from ivdur.hazard.fit import Search
+from ivdur.hazard.analysis import Analysis
+from ivdur.hazard.result import BaselineCurve
+from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.results import estimate_rows
 from ivdur.weighting.compliers import ComplierWeights
@@ -47,7 +49,9 @@ def wof(
     censor_time: float | str | None = None,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
+    baseline: str = "step",
     knots: Sequence[float] | str | None = None,
+    heterogeneity: str = "mass_points",
     mass_points: int | str = 1,
     grouped: str | None = None,
     quantile: float = 0.5,
@@ -59,6 +63,7 @@ def wof(
     starts: int = 4,
     weights: str | None = None,
     cluster: str | None = None,
+    check: bool = True,
     interval: str | None = None,
     level: float = 0.95,
     bootstrap: int | range | None = None,
@@ -90,9 +95,14 @@ def wof(
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
         window: The treatment acts up to this duration only.
         effect_knots: Durations at which the effect changes.
-        knots: Inner break points of the baseline hazard, or "each" for one piece per period.
+        baseline: "auto" chooses the baseline and the heterogeneity from the data, and widens the interval
+            for that choice. Otherwise "step", "weibull" or "spline".
+        knots: Inner break points of a step baseline, or "each" for one piece per period. For a spline, its
+            inner knots.
+        heterogeneity: The distribution of V among compliers: "mass_points", "gamma" or "inverse_gaussian".
         mass_points: Points of the distribution of V among compliers, or "auto".
-        grouped: "midpoint" or "spread" if durations count completed periods. Both put an exit at w + ½ here.
+        grouped: If durations count completed periods: "spread" for their exact likelihood, or "midpoint" to
+            put an exit at w + ½.
         quantile: The quantile that "quantile" fits.
         normalise: For "max_score" and "rank_correlation", the covariate whose coefficient is fixed at ±1;
             by default the one with most values.
@@ -106,6 +116,7 @@ def wof(
         starts: Starting values tried, and again for each added mass point.
         weights: Column of case weights.
         cluster: Column of clusters, for the variance and the bootstrap.
+        check: For "mph": test the specification, and warn if it fails.
         interval: "wald", the default for a smooth objective, or "bootstrap", the only one for the others.
         level: Confidence level.
         bootstrap: Number of draws, or a range of draw numbers. 0 gives an objective that is not smooth no
@@ -124,7 +135,9 @@ def wof(
             "censor_time": censor_time,
             "window": window,
             "effect_knots": effect_knots,
+            "baseline": None if baseline == "step" else baseline,
             "knots": knots,
+            "heterogeneity": None if heterogeneity == "mass_points" else heterogeneity,
             "mass_points": None if mass_points == 1 else mass_points,
             "grouped": grouped,
             "quantile": None if quantile == 0.5 else options.number("quantile", quantile, above=0, below=1),
@@ -140,7 +153,16 @@ def wof(
     )
     smooth = smoothness == "smooth" and objective not in ROUGH
     inference = _parse_inference(smooth, interval, level, bootstrap, seed, cores)
-    search, design = Search.parse(mass_points, starts, seed), Covariates.parse(data, covariates)
+    specification = Specification.parse(
+        baseline=baseline,
+        heterogeneity=heterogeneity,
+        knots=knots,
+        mass_points=mass_points,
+        starts=starts,
+        seed=seed,
+        check=check,
+    )
+    design = Covariates.parse(data, covariates)
     sample = read_sample(
         data,
         treatment=treatment,
@@ -159,15 +181,15 @@ def wof(
         drop_missing=drop_missing,
     )
     weighted = ComplierWeights.of(sample, propensity_model(sample, propensity, instrument), sample.weights)
-    points = Starts(search.starts, search.seed)
+    points = Starts(specification.starts, specification.seed)
     if callable(objective):
         solution = custom(
             weighted, objective, initial, pairs=bool(pairs), smoothness=smoothness, starts=points
         )
     elif objective == "mph":
-        spells = spells_of(weighted, grouped)
+        spells = specification.for_likelihood(spells_of(weighted, grouped))
         timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
-        solution = hazard(spells, weighted, timing, search)
+        solution = hazard(spells, weighted, timing, specification, inference.level)
     elif objective == "least_squares":
         solution = least_squares(weighted)
     elif objective in ("probit", "logit"):
@@ -244,6 +266,13 @@ def _result(
     warnings = [*sample.columns.warnings, *weights.warnings(covariance[-1, -1]), *solution.warnings]
     values, errors = np.append(solution.values, weights.share), np.sqrt(np.diag(covariance))
     *rows, share = estimate_rows(terms, values, errors, inference, draws)
+    analysis = curve = None
+    if solution.hazard is not None:
+        problem, choice = solution.hazard
+        analysis = Analysis.of(problem, choice, rows, inference.level)
+        curve = BaselineCurve.of(choice.fit, rows, covariance, inference.level)
+        covariance, rows = analysis.scaled(covariance, rows), list(analysis.estimates)
+        warnings += analysis.warnings
     if draws is not None:
         warnings += draws.warnings()
         if solution.influence is None:
@@ -260,6 +289,7 @@ def _result(
         facts=(
             *weights.facts(),
             *solution.facts,
+            *(analysis.facts if analysis else ()),
             ("Objective", f"{solution.objective_value:,.2f}"),
             *variance,
             *resampling,
@@ -272,5 +302,7 @@ def _result(
         _covariance=covariance,
         _profile=weights.profile(),
         _weights=by_row.iloc[np.argsort(sample.position)],
-        _edges=solution.baseline_edges,
+        _checks=analysis.checks if analysis else (),
+        _curve=curve,
+        _sensitivity=analysis.sensitivity if analysis else None,
     )

@@ -7,6 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ivdur.arrays import Floats
+from ivdur.errors import OptionError, option
+from ivdur.hazard.result import BaselineCurve
+from ivdur.hazard.sensitivity import Sensitivity, SensitivityTable
 from ivdur.results import Result, critical_value
 
 if TYPE_CHECKING:
@@ -22,7 +25,8 @@ class WofResult(Result):
     _covariance: Floats
     _profile: pd.DataFrame
     _weights: pd.DataFrame
-    _edges: tuple[float, ...]
+    _curve: BaselineCurve | None
+    _sensitivity: Sensitivity | None
 
     def covariance(self) -> pd.DataFrame:
         """The sandwich covariance by term, or that of the draws where the objective is not smooth."""
@@ -36,18 +40,23 @@ class WofResult(Result):
         """`propensity` and `weight`, that of equation (5), for each row used, under the data's index."""
         return self._weights.copy()
 
+    def sensitivity(self) -> SensitivityTable:
+        """The effect under each baseline and heterogeneity, with each one's fit. Its `plot()` draws them."""
+        if self._sensitivity is None:
+            raise OptionError(
+                f"sensitivity() varies a hazard model, so it needs {option('objective', 'mph')}."
+            )
+        return self._sensitivity.table()
+
     def plot(self) -> "Figure":
         """The coefficients, how compliers differ from everybody, and the baseline hazard if there is one."""
         from ivdur import plots
 
-        figure, axes = plots.panels(1 + (not self._profile.empty) + bool(self._edges))
-        coefficients = list(self.estimates[:-1])
-        if self._edges:
-            # A covariate of the same name as a piece would carry a prefix, so the last match is the last piece.
-            end = 1 + max(at for at, row in enumerate(coefficients) if row.term.startswith("log_baseline["))
-            first = end - len(self._edges) + 1
-            plots.draw_baseline(axes[-1], self._edges, coefficients[first:end])
-            coefficients = coefficients[:first]
+        figure, axes = plots.panels(1 + (not self._profile.empty) + (self._curve is not None))
+        coefficients = self.estimates[:-1]
+        if self._curve is not None and self._sensitivity is not None:
+            self._curve.draw(axes[-1])
+            coefficients = coefficients[: self._sensitivity.fit.regressors]
         plots.draw_intervals(axes[0], coefficients)
         axes[0].set_title("Coefficients among compliers")
         if not self._profile.empty:

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ivdur.arrays import Floats
+from ivdur.hazard.problem import HazardProblem
+from ivdur.hazard.selection import Choice
 from ivdur.results import Estimate
 from ivdur.weighting.compliers import ComplierWeights
 
@@ -35,6 +37,6 @@ class Solution:
     influence: Floats | None = None
     cube_root: bool = False  # the estimates converge at n^(1/3), where the ordinary bootstrap fails
     fixed: tuple[Estimate, ...] = ()  # a coefficient that sets the scale
-    baseline_edges: tuple[float, ...] = ()
+    hazard: tuple[HazardProblem, Choice] | None = None
     facts: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()

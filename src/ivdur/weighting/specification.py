@@ -7,7 +7,7 @@ from ivdur.errors import OptionError, listing, option
 
 _DURATION = ("duration", "event", "censor_time", "grouped")
 _KEYWORDS: dict[str, tuple[str, ...]] = {
-    "mph": (*_DURATION, "window", "effect_knots", "knots", "mass_points"),
+    "mph": (*_DURATION, "window", "effect_knots", "baseline", "knots", "heterogeneity", "mass_points"),
     "least_squares": ("outcome",),
     "probit": ("outcome",),
     "logit": ("outcome",),

@@ -86,6 +86,10 @@ class IvlrResult(Result):
             knots = model.timing.knots
             edges = [0.0, *knots, max(math.ceil(people.duration.max()), 1.02 * knots[-1])]
             pieces = [*self.estimates[1 - model.pieces :], Estimate("", 0.0, 0.0, 0.0, 0.0)]
-            plots.draw_baseline(axes[-1], edges, pieces)
+            plots.draw_baseline(
+                axes[-1],
+                np.array(edges),
+                np.array([[row.estimate, row.ci_low, row.ci_high] for row in pieces]),
+            )
             axes[-1].set(title="Baseline", ylabel="Relative to the last piece")
         return figure

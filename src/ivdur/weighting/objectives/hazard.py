@@ -1,6 +1,6 @@
 """The weighted likelihood of the mixed proportional hazard model."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,15 +8,20 @@ from ivdur.arrays import Floats
 from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.errors import EstimationError, listing, option
-from ivdur.hazard.fit import LEAST_GAIN, MAX_MASS_POINTS, HazardFit, Search, mixture_starts, mixture_warnings
+from ivdur.hazard.baselines import Spline
+from ivdur.hazard.fit import HazardFit
+from ivdur.hazard.likelihood import Heterogeneity
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import HazardModel
 from ivdur.hazard.newton import Maximum
+from ivdur.hazard.problem import LEAST_GAIN, Effects, HazardProblem
+from ivdur.hazard.search import mixture_starts
+from ivdur.hazard.selection import choose
+from ivdur.hazard.specification import MAX_MASS_POINTS, Specification
 from ivdur.hazard.timing import Timing
 from ivdur.weighting.climbing import climb, divergence_warnings, highest_peak, is_peak
 from ivdur.weighting.compliers import ComplierWeights
 from ivdur.weighting.design import SHARE_TERM
-from ivdur.weighting.sample import Sample
 from ivdur.weighting.solution import Solution, Starts
 
 # An integrated hazard that one spell in 20,000 reaches.
@@ -40,86 +45,98 @@ def spells_of(weights: ComplierWeights, grouped: str | None) -> Spells:
     )
 
 
-def hazard(spells: Spells, weights: ComplierWeights, timing: Timing, search: Search) -> Solution:
-    timing.require_exits(spells, weights.sample.columns)
-    _require_net_exits(spells, timing)
-    model = HazardModel.of(spells, timing, {"treatment": spells.treatment})
-    best, warnings = _without_mixture(model, weights.sample, Starts(search.starts, search.seed))
-    fit = _add_mass_points(HazardFit(model, best, (best.value,), tuple(warnings)), search)
-
-    def refit(drawn: ComplierWeights) -> Floats:
-        again = model.reweighted(drawn.signed)
-        run = _climb(again, fit.maximum.parameters)
-        if not (is_peak(run) if fit.points == 1 else run.converged):
-            raise EstimationError("the weighted likelihood diverged or did not converge.")
-        return again.coefficients(run.parameters).vector()
-
-    influence = fit.influence()
-    influence[:, np.isnan(fit.std_errors(np.eye(len(fit.terms))))] = np.nan
+def hazard(
+    spells: Spells, weights: ComplierWeights, timing: Timing, specification: Specification, level: float
+) -> Solution:
+    model = specification.model(spells, timing, {"treatment": spells.treatment}, weights.sample.columns)
+    problem = WeightedProblem(model, specification, weights=weights)
+    choice = choose(problem, level)
+    influence = choice.fit.influence()
+    influence[:, choice.fit.on_boundary()] = np.nan
     return Solution(
         title="mixed proportional hazard likelihood",
-        terms=tuple(fit.terms),
-        values=fit.coefficients.vector(),
-        objective_value=fit.maximum.value,
-        refit=refit,
+        terms=tuple(choice.fit.terms),
+        values=choice.fit.values,
+        objective_value=choice.fit.maximum.value,
+        refit=lambda drawn: choice.redrawn(problem, drawn.signed)[1],
         influence=influence,
-        baseline_edges=(0.0, *timing.knots, float(spells.duration.max())),
-        facts=(("Exits", f"{weights.case @ spells.event:,.0f}"), ("Mass points", str(fit.points))),
-        warnings=(*fit.warnings, *mixture_warnings(fit)),
+        hazard=(problem, choice),
+        facts=(("Exits", f"{weights.case @ spells.event:,.0f}"),),
     )
 
 
-def _exits(model: HazardModel) -> float:
-    return max(float(np.abs(model.spells.weights) @ model.spells.event), 1e-300)
+@dataclass(frozen=True)
+class WeightedProblem(HazardProblem):
+    """With negative weights the likelihood can rise without bound, so a run that diverges is set aside."""
 
+    weights: ComplierWeights = field(kw_only=True)
 
-def _climb(model: HazardModel, start: Floats) -> Maximum:
-    return climb(model.likelihood(model.points(start)), start, _exits(model))
+    @property
+    def counts_people(self) -> bool:
+        return super().counts_people and bool((self.weights.complying == 1).all())
 
+    def noise(self, rows: Floats) -> Floats:
+        return self.weights.covariance(rows)
 
-def _without_mixture(model: HazardModel, sample: Sample, starts: Starts) -> tuple[Maximum, list[str]]:
-    """Starts from the fit to those who did as assigned, whose likelihood is concave."""
-    signed, terms, neutral = model.spells.weights, model.terms(1), model.neutral_start()
-    as_assigned = _climb(model.reweighted(np.maximum(signed, 0)), neutral)
-    first = as_assigned.parameters if is_peak(as_assigned) else neutral
-    likelihood, in_order = model.likelihood(MassPoints(1)), terms[-model.pieces :] + terms[: -model.pieces]
-    try:
-        return highest_peak(likelihood, starts.around(first, 0.3), _exits(model), in_order)
-    except EstimationError as error:
-        with np.errstate(over="ignore"):
-            expected = model.hazard.integrated(first)
-        worst = int((signed * expected).argmin())
-        if signed[worst] >= 0 or expected[worst] < _OUTLYING_HAZARD:
-            raise
-        raise EstimationError(
-            f"{error} Look first at row {sample.labels[worst]}: a non-complier whose spell lasts far longer "
-            "than the covariates predict."
-        ) from None
+    def effects(self, fit: HazardFit) -> Effects:
+        count = fit.regressors
+        influence = fit.influence(fit.model.reported(fit.jacobian())[:count])
+        return Effects(fit.terms[:count], fit.values[:count], np.sqrt(np.diag(self.noise(influence))))
 
+    def maximise(self, model: HazardModel, heterogeneity: Heterogeneity, start: Floats) -> Maximum:
+        return climb(model.objective(heterogeneity), start, model.exits)
 
-def _add_mass_points(fit: HazardFit, search: Search) -> HazardFit:
-    """As `fit_hazard`, except that a run which diverges is set aside, where there it would win."""
-    model, best, warnings = fit.model, fit.maximum, list(fit.warnings)
-    if search.points != 1 and (model.spells.duration[model.spells.event] == 0).any():
-        raise EstimationError(
-            "exits at duration zero leave a mixture without a maximum. If durations count completed periods, "
-            f"use {option('grouped', 'midpoint')}; otherwise use {option('mass_points', 1)}."
-        )
-    tried = diverged = 0
-    for count in range(2, (search.points or MAX_MASS_POINTS) + 1):
-        runs = [_climb(model, start) for start in mixture_starts(model, best, count, search)]
-        finite = [run for run in runs if np.isfinite(run.value)]
-        tried, diverged = tried + len(runs), diverged + len(runs) - len(finite)
-        higher = [run for run in finite if run.value >= best.value + LEAST_GAIN]
-        if not higher:
-            if search.points is not None:
-                warnings.append(
-                    f"The mixture collapsed from {search.points} mass points to {count - 1}: no finite maximum "
-                    f"with a further point is higher. The estimates are those with {count - 1}."
-                )
-            break
-        best = max(higher, key=lambda run: run.value + LEAST_GAIN * run.converged)
-    return replace(fit, maximum=best, warnings=(*warnings, *divergence_warnings(diverged, tried)))
+    def plain(self, model: HazardModel) -> HazardFit:
+        """Starts from the fit to those who did as assigned, whose likelihood is concave."""
+        _require_net_exits(model.spells, model.timing)
+        signed, neutral, none = model.spells.weights, model.neutral_start(), MassPoints(1)
+        as_assigned = self.maximise(model.reweighted(np.maximum(signed, 0)), none, neutral)
+        first = as_assigned.parameters if is_peak(as_assigned) else neutral
+        starts = list(Starts(self.specification.starts, self.specification.seed).around(first, 0.3))
+        if isinstance(model.baseline, Spline):
+            # Moved at random, a spline's values would not rise.
+            starts = [np.append(first[: model.baseline.size], at[model.baseline.size :]) for at in starts]
+        try:
+            best, warnings = highest_peak(model.objective(none), starts, model.exits, model.parameter_names())
+        except EstimationError as error:
+            with np.errstate(over="ignore"):
+                expected = model.hazard.integrated(first)
+            worst = int((signed * expected).argmin())
+            if signed[worst] >= 0 or expected[worst] < _OUTLYING_HAZARD:
+                raise
+            raise EstimationError(
+                f"{error} Look first at row {self.weights.sample.labels[worst]}: a non-complier whose spell "
+                "lasts far longer than the covariates predict."
+            ) from None
+        return HazardFit(model, none, best, (best.value,), tuple(warnings))
+
+    def with_mass_points(self, fit: HazardFit, points: int | None) -> HazardFit:
+        model, asked, least = fit.model, self.specification, LEAST_GAIN * fit.model.weight_unit
+        warnings, tried, diverged = list(fit.search_warnings), 0, 0
+        for count in range(fit.points + 1, (points or MAX_MASS_POINTS) + 1):
+            starts = mixture_starts(fit, asked.starts, asked.seed)
+            runs = [self.maximise(model, MassPoints(count), start) for start in starts]
+            finite = [run for run in runs if np.isfinite(run.value)]
+            tried, diverged = tried + len(runs), diverged + len(runs) - len(finite)
+            higher = [run for run in finite if run.value >= fit.maximum.value + least]
+            if not higher:
+                if points is not None:
+                    warnings.append(
+                        f"The mixture collapsed from {points} mass points to {count - 1}: no finite maximum "
+                        f"with a further point is higher. The estimates are those with {count - 1}."
+                    )
+                break
+            fit = HazardFit(
+                model, MassPoints(count), max(higher, key=lambda r: r.value + least * r.converged)
+            )
+        return replace(fit, search_warnings=(*warnings, *divergence_warnings(diverged, tried)))
+
+    def refit(self, fit: HazardFit, weights: Floats) -> HazardFit:
+        model = fit.model.reweighted(weights)
+        run = self.maximise(model, fit.heterogeneity, fit.maximum.parameters)
+        if not (is_peak(run) if fit.points == 1 else run.converged):
+            raise EstimationError("the weighted likelihood diverged or did not converge.")
+        return HazardFit(model, fit.heterogeneity, run)
 
 
 def _require_net_exits(spells: Spells, timing: Timing) -> None:

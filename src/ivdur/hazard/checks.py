@@ -1,0 +1,181 @@
+"""The checks of a hazard fit, and the warnings that say how much a failure matters."""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ivdur.errors import EstimationError, IvdurError, listing, option
+from ivdur.hazard.baselines import Spline, Steps, exit_quantiles
+from ivdur.hazard.fit import HazardFit
+from ivdur.hazard.mass_points import MassPoints
+from ivdur.hazard.power_variance import PowerVariance
+from ivdur.hazard.problem import Effects, HazardProblem
+from ivdur.hazard.residuals import Statistic, residual_tests
+from ivdur.hazard.selection import CLEAR_DEVIANCE, VARIANCES_TRACED, likelihood_unit, smoothest_spline, traced
+from ivdur.results import Check, format_number, format_p_value
+
+# Four checks at this level, with room for their error in small samples, stay below 5% together.
+CHECK_LEVEL = 0.0075
+_NOTABLE_SHIFT = 0.5  # of the effect under the midpoint rule, in standard errors
+_AUTO = option("baseline", "auto")
+_SUBJECTS = {
+    "baseline": "the baseline's shape",
+    "heterogeneity": "left-over heterogeneity",
+    "proportional_hazards": "proportional hazards",
+    "arms": "the arms' agreement over time",
+}
+
+
+def judged(name: str, statistic: Statistic, advice: str, inapplicable: str) -> Check:
+    if math.isnan(statistic.p_value):
+        return Check(name, math.nan, math.nan, True, f"Not tested: {inapplicable}.")
+    passed = statistic.p_value >= CHECK_LEVEL
+    return Check(name, *statistic, passed, "" if passed else advice)
+
+
+def run_checks(problem: HazardProblem, fit: HazardFit) -> tuple[Check, ...]:
+    model, tests = fit.model, residual_tests(fit, problem.noise)
+    names = [*model.treatment_terms, *model.spells.covariate_names]
+    worst, automatic = tests.least_proportional, problem.specification.baseline == "auto"
+    by_interval = f"Give the effect {option('effect_knots')} or a {option('window')}."
+    over_time = ""
+    if worst is not None:
+        remedy = (
+            by_interval if worst < len(model.treatment_terms) else "Fit its groups apart, or leave it out."
+        )
+        over_time = f"The effect of {names[worst]!r} seems to change over the spell. {remedy}"
+    shape = f"Add {option('knots')} where the exit rate jumps." if automatic else f"Use {_AUTO}."
+    mixture = f"Add {option('covariates')}, or change their form." if automatic else f"Use {_AUTO}."
+    few = "there are too few exits"
+    if not names and model.baseline != Steps():
+        tests = tests._replace(heterogeneity=Statistic())
+    return (
+        judged("baseline", tests.baseline, shape, "the baseline is as rich as the exits allow"),
+        judged("heterogeneity", tests.heterogeneity, mixture, "the data cannot tell it from the baseline"),
+        judged(
+            "proportional_hazards",
+            tests.proportional_hazards,
+            over_time,
+            few if names else "there are no covariates",
+        ),
+        problem.arms_check(fit)
+        or judged(
+            "arms",
+            tests.arms,
+            f"The treatment's effect seems to change over the spell. {by_interval}",
+            few if model.effects else "there is no treatment",
+        ),
+    )
+
+
+def failure_warning(problem: HazardProblem, fit: HazardFit, checks: tuple[Check, ...], own: Effects) -> str:
+    """Which checks failed, how far the effect moves, and what to do."""
+    failed = [check for check in checks if not check.passed]
+    subjects = listing(f"{_SUBJECTS[check.check]} ({format_p_value(check.p_value)})" for check in failed)
+    sentences = [f"The model fails the check{'s' if len(failed) > 1 else ''} of {subjects}."]
+    # A wrong baseline or heterogeneity makes the other checks fail too, so it is mended first.
+    of_shape = [check for check in failed if check.check in ("baseline", "heterogeneity")]
+    automatic = problem.specification.baseline == "auto"
+    if own.terms:
+        with suppress(IvdurError):
+            sentences += [] if automatic and not of_shape else [_under_richer_model(problem, fit, own)]
+        with suppress(IvdurError):
+            sentences += [] if of_shape and not automatic else [_on_early_exits(problem, fit, own)]
+    if not automatic and not of_shape:
+        sentences.append(f"Try {_AUTO} first, since a wrong baseline or heterogeneity can look like this.")
+    advice = of_shape if of_shape and not automatic else failed
+    return " ".join([*sentences, *dict.fromkeys(check.advice for check in advice)])
+
+
+def unidentified_warning(effects: list[Effects]) -> str:
+    """`effects` are those of the models that fit."""
+    values = [found.values[0] for found in effects]
+    return (
+        "Without covariates, the baseline and heterogeneity cannot be told apart. With a variance of V from 0 to "
+        f"{VARIANCES_TRACED[-1]:g}, effects from {format_number(min(values))} to {format_number(max(values))} fit "
+        f"about equally well. Add {option('covariates')} that predict the duration."
+    )
+
+
+def effects_that_fit(problem: HazardProblem, fit: HazardFit) -> list[Effects]:
+    """Under a flexible baseline, with each variance of gamma heterogeneity that the data do not reject."""
+    plain = _flexible_plain(problem, fit)
+    fits = [plain, *traced(problem, plain, "gamma")]
+    bar = max(each.maximum.value for each in fits) - CLEAR_DEVIANCE / 2 * likelihood_unit(problem, plain)
+    return [problem.effects(each) for each in fits if each.maximum.value > bar or not each.regressors]
+
+
+def midpoint_warning(problem: HazardProblem, fit: HazardFit, own: Effects) -> str | None:
+    """Whether the exact likelihood of grouped durations gives a notably different effect."""
+    model = fit.model
+    if model.spells.grouped != "midpoint" or not own.terms or (model.timing.segment_starts() % 1).any():
+        return None
+    exact = replace(model, spells=replace(model.spells, grouped="spread"))
+    if isinstance(model.baseline, Steps):
+        # The midpoint rule shrinks a coefficient by about h² / 6 of itself, where h is the hazard of a period.
+        theta, exits = fit.maximum.parameters[: model.size], np.abs(model.spells.weights) * model.event
+        half = model.hazard.integrated(theta) - exact.hazard.integrated(theta)
+        hazard = 2 * half * np.exp(fit.heterogeneity.reported(fit.eta)[0])
+        if abs(own.values[0]) * (exits @ hazard**2) / exits.sum() / 3 < _NOTABLE_SHIFT * own.errors[0]:
+            return None
+    remedy = f"Use {option('grouped', 'spread')}, which fits that likelihood."
+    try:
+        other = problem.effects(problem.refit(replace(fit, model=exact), model.spells.weights))
+    except IvdurError:
+        return f"The periods are long, so putting each exit at its period's midpoint may bias the effect. {remedy}"
+    if abs(other.values[0] - own.values[0]) < _NOTABLE_SHIFT * own.errors[0]:
+        return None
+    return (
+        "The periods are too long for exits to be put at their midpoints. Under the exact likelihood of grouped "
+        f"durations, {_moved(other, own)}. {remedy}"
+    )
+
+
+def _moved(other: Effects, own: Effects) -> str:
+    subject = "the effect" if own.terms[0] == "treatment" else f"the coefficient of {own.terms[0]!r}"
+    return (
+        f"{subject} is {format_number(other.values[0])} (std. error {format_number(other.errors[0])}) in place "
+        f"of {format_number(own.values[0])}"
+    )
+
+
+def _flexible_plain(problem: HazardProblem, fit: HazardFit, *, richer: bool = False) -> HazardFit:
+    model, baseline = fit.model, fit.model.baseline
+    spline = smoothest_spline(model)
+    if isinstance(baseline, Spline) and baseline.size >= spline.size:
+        spline = Spline.at_quantiles(model.spells, 2 * (baseline.size - 1)) if richer else baseline
+    if spline.size < 2 or spline.knots[0] == 0:
+        raise EstimationError("no spline fits these exits.")
+    return problem.plain(model.with_baseline(spline))
+
+
+def _under_richer_model(problem: HazardProblem, fit: HazardFit, own: Effects) -> str:
+    richer = _flexible_plain(problem, fit, richer=True)
+    described = f"a flexible baseline ({richer.model.baseline.label})"
+    if len(fit.model.centre):
+        mixed = problem.with_variance(richer, PowerVariance())
+        if mixed.maximum.converged:
+            richer, described = mixed, f"{described} and gamma heterogeneity"
+    return f"With {described}, {_moved(problem.effects(richer), own)}."
+
+
+def _on_early_exits(problem: HazardProblem, fit: HazardFit, own: Effects) -> str:
+    median = exit_quantiles(fit.model.spells, np.array([0.5]))[0]
+    time = float(np.ceil(median) if fit.model.spells.grouped else f"{median:.2g}")
+    early, baseline = problem.censored_at(time), fit.model.baseline
+    if isinstance(baseline, Steps):
+        baseline = Steps(tuple(knot for knot in baseline.knots if knot < time))
+    else:
+        baseline = Spline.at_quantiles(early.model.spells, max((baseline.size - 1) // 2, 1))
+    if baseline.size < 2 and isinstance(baseline, Spline):
+        raise EstimationError("no spline fits these exits.")
+    again = early.plain(early.model.with_baseline(baseline))
+    if isinstance(fit.heterogeneity, MassPoints):
+        again = early.with_mass_points(again, fit.points)
+    elif isinstance(fit.heterogeneity, PowerVariance):
+        again = early.with_variance(again, fit.heterogeneity)
+    return (
+        f"On the first half of the exits alone, up to duration {time:g}, {_moved(early.effects(again), own)}."
+    )
