@@ -12,12 +12,12 @@ from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.problem import Effects, HazardProblem
-from ivdur.hazard.residuals import Statistic, residual_tests
+from ivdur.hazard.score_tests import Statistic, score_tests
 from ivdur.hazard.selection import CLEAR_DEVIANCE, VARIANCES_TRACED, likelihood_unit, smoothest_spline, traced
 from ivdur.results import Check, format_number, format_p_value
 
 # Four checks at this level, with room for their error in small samples, stay below 5% together.
-CHECK_LEVEL = 0.0075
+CHECK_LEVEL = 0.005
 _NOTABLE_SHIFT = 0.5  # of the effect under the midpoint rule, in standard errors
 _AUTO = option("baseline", "auto")
 _SUBJECTS = {
@@ -36,7 +36,7 @@ def judged(name: str, statistic: Statistic, advice: str, inapplicable: str) -> C
 
 
 def run_checks(problem: HazardProblem, fit: HazardFit) -> tuple[Check, ...]:
-    model, tests = fit.model, residual_tests(fit, problem.noise)
+    model, tests = fit.model, score_tests(fit, None if problem.counts_people else problem.noise)
     names = [*model.treatment_terms, *model.spells.covariate_names]
     worst, automatic = tests.least_proportional, problem.specification.baseline == "auto"
     by_interval = f"Give the effect {option('effect_knots')} or a {option('window')}."

@@ -31,16 +31,27 @@ class Gradients:
     dense: Floats
     by_cell: ByCell | None = None
 
-    def __mul__(self, factor: Floats | float) -> "Gradients":
-        by_cell = self.by_cell and self.by_cell._replace(loadings=self.by_cell.loadings * factor)
-        return Gradients(self.dense * factor, by_cell)
+    def scale(self, factor: Floats) -> "Gradients":
+        """Multiply each spell's gradient by its factor, in place."""
+        for block in (self.dense, *([self.by_cell.loadings] if self.by_cell else [])):
+            block *= factor
+        return self
 
-    def __add__(self, other: "Gradients") -> "Gradients":
-        """Both must have the same cells and table."""
+    def add(self, other: "Gradients", factor: Floats | float) -> "Gradients":
+        """Add `other` times `factor`, in place. Both must have the same cells and table."""
+        blocks = [(self.dense, other.dense)]
+        if self.by_cell and other.by_cell:
+            blocks.append((self.by_cell.loadings, other.by_cell.loadings))
+        for own, others in blocks:
+            for row, added in zip(own, others, strict=True):
+                row += added * factor
+        return self
+
+    def part(self, spells: slice) -> "Gradients":
         by_cell = self.by_cell
-        if by_cell and other.by_cell:
-            by_cell = by_cell._replace(loadings=by_cell.loadings + other.by_cell.loadings)
-        return Gradients(self.dense + other.dense, by_cell)
+        if by_cell is not None:
+            by_cell = ByCell(by_cell.cell[spells], by_cell.table, by_cell.loadings[:, spells].copy())
+        return Gradients(self.dense[:, spells], by_cell)
 
     def extended(self, further: Floats) -> "Gradients":
         """With further parameters, (m, n), at the end."""

@@ -21,12 +21,12 @@ class GroupedLikelihood(Likelihood):
 
     def __call__(self, parameters: Floats) -> Derivatives:
         value, odds, (at_start, at_end), gradient, hessian = self._at_both_ends(parameters, second_order=True)
-        hessian -= (at_start + at_end * -1.0).products(self.weights * odds * (1 + odds))
+        hessian -= at_start.add(at_end, -1.0).products(self.weights * odds * (1 + odds))
         return Derivatives(value, gradient, hessian)
 
     def gradients(self, parameters: Floats) -> Gradients:
         _, odds, (at_start, at_end), *_ = self._at_both_ends(parameters, second_order=False)
-        return at_start * (1 + odds) + at_end * -odds
+        return at_start.scale(1 + odds).add(at_end, -odds)
 
     def _at_both_ends(
         self, parameters: Floats, *, second_order: bool
@@ -47,8 +47,8 @@ class GroupedLikelihood(Likelihood):
         for hazard, integrated, factor in ((self.hazard, before, 1 + odds), (self.through, after, -odds)):
             weights, jacobian = self.weights * factor, hazard.jacobian(theta, integrated)
             mixing = self.heterogeneity.mixing(eta, integrated, np.zeros(len(odds)), weights)
-            ends.append((jacobian * mixing.d_h).extended(mixing.d_eta))
             if second_order:
                 first, second = mixing_derivatives(hazard, theta, integrated, jacobian, mixing, weights)
                 gradient, hessian = gradient + first, hessian + second
+            ends.append(jacobian.scale(mixing.d_h).extended(mixing.d_eta))
         return value, odds, ends, gradient, hessian

@@ -28,7 +28,7 @@ class Hazard(Protocol):
         """H, (n,)."""
 
     def jacobian(self, theta: Floats, integrated: Floats) -> Gradients:
-        """∂H/∂θ."""
+        """∂H/∂θ, in fresh arrays."""
 
     def weighted_derivatives(self, theta: Floats, integrated: Floats, c: Floats) -> tuple[Floats, Floats]:
         """The gradient and Hessian of Σ c H."""
@@ -99,8 +99,8 @@ class Likelihood:
     def gradients(self, parameters: Floats) -> Gradients:
         """Each spell's gradient before weighting."""
         theta, integrated, mixing = self._parts(parameters)
-        surviving = self.hazard.jacobian(theta, integrated) * mixing.d_h
-        return (surviving + self.hazard.log_hazard_scores(theta) * self.event).extended(mixing.d_eta)
+        surviving = self.hazard.jacobian(theta, integrated).scale(mixing.d_h)
+        return surviving.add(self.hazard.log_hazard_scores(theta), self.event).extended(mixing.d_eta)
 
     def scores(self, parameters: Floats) -> Floats:
         """`gradients` as a matrix, (n, parameters)."""

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Floats, Ints
 from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline, Spline, Steps
 from ivdur.hazard.grouped import GroupedLikelihood
-from ivdur.hazard.likelihood import Derivatives, Hazard, Heterogeneity, Likelihood
+from ivdur.hazard.likelihood import Derivatives, Heterogeneity, Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.mixture import MixtureLikelihood
 from ivdur.hazard.newton import Objective
-from ivdur.hazard.piecewise import PiecewiseHazard, cells_of
+from ivdur.hazard.piecewise import PiecewiseHazard, treatment_patterns
 from ivdur.hazard.spline import SplineHazard
 from ivdur.hazard.timing import Timing
 
@@ -102,7 +102,7 @@ class HazardModel:
         return standardised
 
     @cached_property
-    def hazard(self) -> Hazard:
+    def hazard(self) -> PiecewiseHazard | SplineHazard:
         """Up to each spell's end or, in the grouped likelihood, to the start of its last period."""
         spells = self.spells
         if spells.grouped == "spread":
@@ -110,13 +110,13 @@ class HazardModel:
         return self._hazard_until(spells.duration, spells.weights * spells.event)
 
     @cached_property
-    def through_period(self) -> Hazard:
+    def through_period(self) -> PiecewiseHazard | SplineHazard:
         """Up to the end of a grouped exit's period."""
         if isinstance(self.hazard, PiecewiseHazard):
             return self.hazard.later_by(self.event)
         return self._hazard_until(np.ceil(self.spells.duration), np.zeros(len(self.spells)))
 
-    def _hazard_until(self, times: Floats, exits: Floats) -> Hazard:
+    def _hazard_until(self, times: Floats, exits: Floats) -> PiecewiseHazard | SplineHazard:
         arguments = self.timing, times, exits, self.treatments, self.standardised
         if isinstance(self.baseline, Spline):
             return SplineHazard(self.baseline, *arguments)
@@ -150,17 +150,15 @@ class HazardModel:
 
         return restrained
 
-    def integrated_at(self, parameters: Floats, times: Floats) -> Floats:
-        """(times, n): the H that each spell would reach by each time."""
+    def integrated_at(self, parameters: Floats, times: Floats) -> tuple[Floats, Ints, Floats]:
+        """The H that a spell would reach by each time: (times, patterns) at its pattern, times its risk."""
         size, starts = self.baseline.size, self.timing.segment_starts()
-        alpha, effects, beta = np.split(parameters[: self.size], [size, size + self.effects])
-        cell, acting = cells_of(self.timing, np.zeros(len(self.spells)), self.treatments)
+        alpha, effects = parameters[:size], parameters[size : size + self.effects]
+        pattern, acting = treatment_patterns(self.timing, self.treatments)
         edges = np.minimum(np.append(starts, np.inf), times[:, None])
         reached = self.baseline.integrated(alpha, edges.ravel()).reshape(edges.shape)
         by_pattern = np.diff(reached) @ np.exp(acting @ effects).reshape(-1, len(starts)).T
-        integrated = by_pattern.take(cell // len(starts), axis=1)
-        integrated *= np.exp(np.dot(self.standardised, beta))
-        return integrated
+        return by_pattern, pattern, self.hazard.relative_risk(parameters[: self.size])
 
     def neutral_start(self) -> Floats:
         """No effects and no heterogeneity."""

@@ -15,14 +15,18 @@ from ivdur.hazard.likelihood import Derivatives
 from ivdur.hazard.timing import Timing, locate
 
 
-def cells_of(timing: Timing, duration: Floats, treatments: Floats) -> tuple[Ints, Floats]:
-    """Each spell's cell, and (cells, effects) the effects that act in each. Segments vary fastest."""
-    starts, count = timing.segment_starts(), treatments.shape[1]
-    pattern = np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64)
+def treatment_patterns(timing: Timing, treatments: Floats) -> tuple[Ints, Floats]:
+    """Each spell's pattern of treatments, and (cells, effects) the effects that act in each pattern's segments."""
+    count, intervals = treatments.shape[1], len(timing.effect_knots) + 1
     patterns = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
-    intervals = len(timing.effect_knots) + 1
-    acting = np.eye(intervals + 1)[timing.effect_interval(starts), :intervals]
-    return pattern * len(starts) + locate(starts, duration), np.kron(patterns, acting)
+    acting = np.eye(intervals + 1)[timing.effect_interval(timing.segment_starts()), :intervals]
+    return np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64), np.kron(patterns, acting)
+
+
+def cells_of(timing: Timing, duration: Floats, treatments: Floats) -> tuple[Ints, Floats]:
+    """Each spell's cell, and the effects that act in each cell."""
+    starts, (pattern, acting) = timing.segment_starts(), treatment_patterns(timing, treatments)
+    return pattern * len(starts) + locate(starts, duration), acting
 
 
 class PiecewiseHazard:
@@ -39,6 +43,7 @@ class PiecewiseHazard:
         self.remainder = duration - starts[self.cell % len(starts)]
         # Spells run along the last axis, so that loops vectorise.
         self.x = np.ascontiguousarray(covariates.T)
+        self._latest_risk: tuple[Floats, Floats] = (np.zeros(len(self.x)), np.ones(len(duration)))
         self.cells, self.timed = self._rows.shape
         self.size = self.timed + covariates.shape[1]
         exits_by_cell = np.bincount(self.cell, exits, minlength=self.cells)
@@ -60,17 +65,17 @@ class PiecewiseHazard:
 
     def integrated(self, theta: Floats) -> Floats:
         rate, passed, _ = self.accrual(theta)
-        return _accrued(passed, rate, self.cell, self.remainder, self._relative_risk(theta))
+        return _accrued(passed, rate, self.cell, self.remainder, self.relative_risk(theta))
 
     def jacobian(self, theta: Floats, integrated: Floats) -> Gradients:
         loadings = np.empty((2, len(self.cell)))
-        loadings[0] = self._relative_risk(theta)
+        loadings[0] = self.relative_risk(theta)
         np.multiply(loadings[0], self.remainder, out=loadings[1])
         return Gradients(self.x * integrated, ByCell(self.cell, self.accrual(theta)[2], loadings))
 
     def weighted_derivatives(self, theta: Floats, integrated: Floats, c: Floats) -> tuple[Floats, Floats]:
         (rate, _, slopes), timed = self.accrual(theta), self.timed
-        sums = _cell_sums(self.cell, self.cells, self.remainder, c * self._relative_risk(theta), self.x)
+        sums = _cell_sums(self.cell, self.cells, self.remainder, c * self.relative_risk(theta), self.x)
         # Σ c ∂H/∂θ (1, x) in the time parameters.
         products = slopes.reshape(-1, timed).T @ sums.reshape(-1, sums.shape[2])
         weighted, hessian = self.x * (c * integrated), np.empty((self.size, self.size))
@@ -87,14 +92,19 @@ class PiecewiseHazard:
     def log_hazard_scores(self, theta: Floats) -> Gradients:
         rate, _, slopes = self.accrual(theta)
         loadings = np.zeros((2, len(self.cell)))
-        loadings[1] = (1 / rate)[self.cell]
+        np.take(1 / rate, self.cell, out=loadings[1], mode="clip")
         return Gradients(self.x, ByCell(self.cell, slopes, loadings))
 
     def _rate(self, theta: Floats) -> Floats:
         return np.exp(self._rows @ theta[: self.timed])
 
-    def _relative_risk(self, theta: Floats) -> Floats:
-        return np.exp(np.dot(theta[self.timed :], self.x))
+    def relative_risk(self, theta: Floats) -> Floats:
+        # Every derivative at a point needs it, and exp is the dearest step.
+        beta, risk = self._latest_risk
+        if not np.array_equal(beta, theta[self.timed :]):
+            beta = theta[self.timed :].copy()
+            self._latest_risk = beta, (risk := np.exp(np.dot(beta, self.x)))
+        return risk
 
 
 @kernel

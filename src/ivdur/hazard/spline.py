@@ -67,7 +67,7 @@ class SplineHazard:
         if len(self._terms):
             by_cell = self._signed_terms(theta) @ self._terms
             jacobian[: self._timed] -= self._rows[: self._timed] * self._offset(theta)
-            jacobian[: self._timed] += by_cell[self._cell].T * self._risk(theta)
+            jacobian[: self._timed] += by_cell[self._cell].T * self.relative_risk(theta)
         return Gradients(jacobian)
 
     def weighted_derivatives(self, theta: Floats, integrated: Floats, c: Floats) -> tuple[Floats, Floats]:
@@ -75,7 +75,7 @@ class SplineHazard:
         gradient, hessian = self._rows @ main, (self._rows * main) @ self._rows.T
         if len(self._terms):
             timed, terms, offset = self._timed, self._terms, c * self._offset(theta)
-            factors = np.vstack([np.ones(len(c)), self._x]) * (c * self._risk(theta))
+            factors = np.vstack([np.ones(len(c)), self._x]) * (c * self.relative_risk(theta))
             by_cell = np.column_stack([np.bincount(self._cell, row, len(self._signs)) for row in factors])
             by_term = self._signed_terms(theta).T @ by_cell
             gradient += np.concatenate([by_term[:, 0] @ terms, self._x @ offset])
@@ -100,7 +100,7 @@ class SplineHazard:
         scores[: self._shape, self._exiting] += self._exit_slopes / slope
         return Gradients(scores)
 
-    def _risk(self, theta: Floats) -> Floats:
+    def relative_risk(self, theta: Floats) -> Floats:
         return np.exp(np.dot(theta[self._timed :], self._x))
 
     def _signed_terms(self, theta: Floats) -> Floats:
@@ -108,4 +108,4 @@ class SplineHazard:
         return self._signs * np.exp(self._terms @ theta[: self._timed])
 
     def _offset(self, theta: Floats) -> Floats:
-        return self._risk(theta) * self._signed_terms(theta).sum(axis=1)[self._cell]
+        return self.relative_risk(theta) * self._signed_terms(theta).sum(axis=1)[self._cell]

@@ -12,7 +12,8 @@ import numpy as np
 from numpy.polynomial.legendre import legvander
 
 from ivdur.arrays import Floats, kernel
-from ivdur.hazard.residuals import LEAST_EXITS, SPARE_EXITS, Statistic, chi_squared
+from ivdur.hazard.moments import LEAST_EXITS
+from ivdur.hazard.score_tests import SPARE_EXITS, Statistic, chi_squared
 from ivdur.hazard.timing import locate
 from ivdur.rank.estimating import EstimatingFunction
 

@@ -12,7 +12,7 @@ from ivdur.errors import option
 from ivdur.hazard.checks import judged
 from ivdur.hazard.fit import HazardFit, sum_of_squares
 from ivdur.hazard.problem import Effects, HazardProblem
-from ivdur.hazard.residuals import Statistic
+from ivdur.hazard.score_tests import Statistic
 from ivdur.rank.agreement import Agreement
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.solution import Root

@@ -1,0 +1,219 @@
+"""Moments that have mean zero under a fitted hazard model: martingale residuals, weighted in several ways.
+
+A residual is the exits observed less the exits expected, over a spell or over its part before a cut in time.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.hazard.baselines import Steps
+from ivdur.hazard.fit import HazardFit
+from ivdur.hazard.model import HazardModel
+
+# Shares of the exits at which time is cut. The early cuts are close, since early exits tell heterogeneity apart.
+_CUTS = np.array([0.02, 0.08, 0.25, 0.5, 0.75, 0.92])
+LEAST_EXITS = 30  # between two cuts, so that their residual is near normal
+
+
+class _BySpell(NamedTuple):
+    duration: Floats
+    event: Floats
+    expected: (
+        Floats  # the integrated hazard M when V is unknown; for a grouped exit, its mean over the period
+    )
+    staying: Floats  # (ends, n): exp(-M), for a grouped exit at both ends of its period
+    # M at cut j is reached[j, column] × scale.
+    reached: Floats
+    column: Ints
+    scale: Floats
+    treatments: Floats  # (m, n)
+    covariates: Floats  # (k, n)
+
+
+class _Layout(NamedTuple):
+    cuts: Floats
+    shares: Floats  # of the exits before each cut
+    gaps: Floats  # by which the cuts' residuals are weighted, to trace a trend in that share
+    of_mixing: int
+    regressors: Ints  # positions among the treatments, then the covariates
+    centres: Floats
+    middle: Ints  # the cuts at which the arms are compared
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Their rows are those at the cuts, of heterogeneity, of each regressor's trend, and of each arm by cut."""
+
+    by_spell: _BySpell
+    layout: _Layout
+    inside_piece: Bools  # which cuts are no knots of a step baseline
+
+    @classmethod
+    def of(cls, fit: HazardFit) -> Self:
+        model, (cuts, shares, inside_piece) = fit.model, _cuts(fit.model)
+        reached, column, scale = model.integrated_at(fit.maximum.parameters, cuts)
+        if fit.points != 1:
+            reached = fit.heterogeneity.marginal(fit.eta, reached.take(column, axis=1) * scale)
+            column, scale = np.arange(len(column)), np.ones(len(column))
+        regressors = np.ascontiguousarray(model.treatments.T), np.ascontiguousarray(model.standardised.T)
+        by_spell = _BySpell(
+            model.spells.duration, model.event, *_expected_exits(fit), reached, column, scale, *regressors
+        )
+        weights = model.spells.weights, model.event, LEAST_EXITS * model.weight_unit
+        centres, supported = np.hstack([_support(values, *weights) for values in regressors])
+        tested = np.flatnonzero(supported * len(cuts))
+        gaps, middle = (
+            np.gradient([0.0, *shares, 1.0])[1:-1],
+            np.flatnonzero((shares > 0.15) & (shares < 0.85)),
+        )
+        # A fitted distribution of V takes up the first moment of heterogeneity, so it is tested on a second too.
+        layout = _Layout(cuts, shares, gaps, 1 + (fit.points != 1), tested, centres[tested], middle)
+        return cls(by_spell, layout, inside_piece)
+
+    @property
+    def groups(self) -> list[Ints]:
+        """The rows of each kind."""
+        layout = self.layout
+        arms = int((layout.regressors < len(self.by_spell.treatments)).sum()) * len(layout.middle)
+        ends = np.cumsum([len(layout.cuts), layout.of_mixing, len(layout.regressors), arms])
+        return np.split(np.arange(ends[-1]), ends[:-1])
+
+    def fill(self, rows: Floats, first: int) -> Floats:
+        """Write into `rows` the moments of the spells from `first` on."""
+        _fill(rows, first, *self.by_spell, *self.layout)
+        return rows
+
+
+def _expected_exits(fit: HazardFit) -> tuple[Floats, Floats]:
+    model, theta = fit.model, fit.maximum.parameters[: fit.model.size]
+    start = fit.heterogeneity.marginal(fit.eta, model.hazard.integrated(theta))
+    if model.spells.grouped != "spread":
+        staying = -start[None]
+        return start, np.exp(staying, out=staying)
+    end = fit.heterogeneity.marginal(fit.eta, model.through_period.integrated(theta))
+    gap = np.clip(end - start, 0, 500) * model.event + 1e-12
+    return start + 1 - gap / np.expm1(gap), np.exp([-start, -start - gap])
+
+
+def _cuts(model: HazardModel) -> tuple[Floats, Floats, Bools]:
+    """Durations that cut the exits into groups, the share of exits before each, and whether it is no knot."""
+    times, passed = _exits_in_order(model)
+    total, knots = passed[-1], model.baseline.knots if isinstance(model.baseline, Steps) else ()
+
+    def exits_before(cuts: Floats) -> Floats:
+        return passed[np.searchsorted(times, cuts)]
+
+    # A cut next to a knot would say little, so it moves towards the middle of its piece.
+    edges, least = np.array([0, *exits_before(np.array(knots)), total]), LEAST_EXITS * (1 - 1e-9)
+    piece = np.searchsorted(edges, _CUTS * total * (1 - 1e-9)) - 1
+    within = np.diff(edges)[piece]
+    margin = np.minimum(np.maximum(within / 4 if knots else 0, LEAST_EXITS), within / 2)
+    targets = np.clip(_CUTS * total, edges[piece] + margin, edges[piece + 1] - margin)
+    last = times[np.clip(np.searchsorted(passed, targets * (1 - 1e-9)) - 1, 0, len(times) - 1)]
+    following = times[np.minimum(np.searchsorted(times, last, side="right"), len(times) - 1)]
+    candidates = np.unique(np.ceil(last) if model.spells.grouped else (last + following) / 2)
+
+    cuts, reached = [], 0.0
+    for cut, count in zip(candidates, exits_before(candidates), strict=True):
+        if count - reached >= least and total - count >= least:
+            cuts.append(cut)
+            reached = count
+    counts = exits_before(np.array(cuts))
+    inside = np.abs(counts[:, None] - edges).min(axis=1, initial=np.inf) >= least / 2
+    return np.array(cuts), counts / total, inside
+
+
+def _exits_in_order(model: HazardModel) -> tuple[Floats, Floats]:
+    """The exits' durations, and how many people have left before each and after the last."""
+    spells, exiting = model.spells, model.event > 0
+    times = spells.duration.compress(exiting)
+    if (weight := spells.weights.min()) == spells.weights.max():
+        times.sort()
+        return times, np.linspace(0, len(times) * weight / model.weight_unit, len(times) + 1)
+    order = np.argsort(times)
+    return times[order], np.append(0.0, np.cumsum(np.abs(spells.weights[exiting])[order])) / model.weight_unit
+
+
+@kernel
+def _support(regressors: Floats, weights: Floats, event: Floats, least: float) -> Floats:
+    """Each regressor's mean over the exits, and 1 if at least `least` of them stand out in it.
+
+    The trend of a rare indicator is far from normal.
+    """
+    found = np.zeros((2, len(regressors)))
+    for j, values in enumerate(regressors):
+        exits = total = second = fourth = 0.0
+        for i in range(len(values)):
+            exits += abs(weights[i]) * event[i]
+            total += abs(weights[i]) * event[i] * values[i]
+        centre = total / exits
+        for i in range(len(values)):
+            square = (values[i] - centre) ** 2
+            second += abs(weights[i]) * event[i] * square
+            fourth += abs(weights[i]) * event[i] * square * square
+        found[0, j], found[1, j] = centre, second > 1e-12 * exits and second**2 > least * fourth
+    return found
+
+
+@kernel
+def _fill(
+    rows: Floats,
+    first: int,
+    duration: Floats,
+    event: Floats,
+    expected: Floats,
+    staying: Floats,
+    reached: Floats,
+    column: Ints,
+    scale: Floats,
+    treatments: Floats,
+    covariates: Floats,
+    cuts: Floats,
+    shares: Floats,
+    gaps: Floats,
+    of_mixing: int,
+    regressors: Ints,
+    centres: Floats,
+    middle: Ints,
+) -> None:
+    count, own = rows.shape[1], slice(first, first + rows.shape[1])
+    duration, event, expected, column, scale = (
+        duration[own],
+        event[own],
+        expected[own],
+        column[own],
+        scale[own],
+    )
+    trend, row = np.zeros(count), len(cuts)
+    for j, cut in enumerate(cuts):
+        share, gap = shares[j], gaps[j]
+        for i in range(count):
+            before = min(reached[j, np.uint64(column[i])] * scale[i], expected[i])
+            rows[j, i] = event[i] * (duration[i] < cut) - before
+        for i in range(count):
+            trend[i] += gap * (rows[j, i] - share * (event[i] - expected[i]))
+
+    # With frail people gone first, exits fall short of those expected once a large share F have left.
+    # The weights are -F and -F², and F is uniform over a grouped exit's period.
+    at_start, at_end = staying[0][own], staying[-1][own]
+    for i in range(count):
+        rows[row, i] = expected[i] - (1 - (at_start[i] + at_end[i]) / 2) * (1 + event[i])
+    for i in range(count if of_mixing > 1 else 0):
+        low, high = 1 - at_start[i], 1 - at_end[i]
+        square = (low * low + low * high + high * high) / 3
+        rows[row + 1, i] = expected[i] - (low + high) / 2 - square * (0.5 + event[i])
+    row, arm_row = row + of_mixing, row + of_mixing + len(regressors)
+
+    for at, position in enumerate(regressors):
+        treatment, centre = position < len(treatments), centres[at]
+        values = (treatments[position] if treatment else covariates[position - len(treatments)])[own]
+        for i in range(count):
+            rows[row + at, i] = (values[i] - centre) * trend[i]
+        for j in middle[: len(middle) if treatment else 0]:
+            share = shares[j]
+            for i in range(count):
+                rows[arm_row, i] = (values[i] - centre) * (rows[j, i] - share * (event[i] - expected[i]))
+            arm_row += 1
