@@ -95,7 +95,7 @@ def _facts(
             ("Likelihood", "exact for grouped durations" if exact else "exits at their periods' midpoints")
         )
     if asked.baseline == "auto":
-        text = f"by {option('baseline', 'auto')}, for the lowest AIC of {choice.tried} models"
+        text = f"by {option('baseline', 'auto')}, from {choice.tried} models"
         if len(fitting) > 1 and fitting[0].terms:
             low, high = (format_number(end(e.values[0] for e in fitting)) for end in (min, max))
             text += f"; {len(fitting)} fit, giving {low} to {high}, and the interval allows for them"

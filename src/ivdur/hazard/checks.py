@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ivdur.errors import EstimationError, IvdurError, listing, option
-from ivdur.hazard.baselines import Spline, Steps, exit_quantiles
+from ivdur.hazard.baselines import SPLINE_DEGREES, Spline, Steps, exit_quantiles
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.power_variance import PowerVariance
@@ -40,11 +40,10 @@ def run_checks(problem: HazardProblem, fit: HazardFit) -> tuple[Check, ...]:
     names = [*model.treatment_terms, *model.spells.covariate_names]
     worst, automatic = tests.least_proportional, problem.specification.baseline == "auto"
     by_interval = f"Give the effect {option('effect_knots')} or a {option('window')}."
+    by_group = f"If that matters, estimate within groups of it, or give an earlier {option('censor_time')}."
     over_time = ""
     if worst is not None:
-        remedy = (
-            by_interval if worst < len(model.treatment_terms) else "Fit its groups apart, or leave it out."
-        )
+        remedy = by_interval if worst < len(model.treatment_terms) else by_group
         over_time = f"The effect of {names[worst]!r} seems to change over the spell. {remedy}"
     shape = f"Add {option('knots')} where the exit rate jumps." if automatic else f"Use {_AUTO}."
     mixture = f"Add {option('covariates')}, or change their form." if automatic else f"Use {_AUTO}."
@@ -79,10 +78,12 @@ def failure_warning(problem: HazardProblem, fit: HazardFit, checks: tuple[Check,
     of_shape = [check for check in failed if check.check in ("baseline", "heterogeneity")]
     automatic = problem.specification.baseline == "auto"
     if own.terms:
-        with suppress(IvdurError):
-            sentences += [] if automatic and not of_shape else [_under_richer_model(problem, fit, own)]
-        with suppress(IvdurError):
-            sentences += [] if of_shape and not automatic else [_on_early_exits(problem, fit, own)]
+        if of_shape or not automatic:
+            with suppress(IvdurError):
+                sentences.append(_under_richer_model(problem, fit, own, of_baseline=not checks[0].passed))
+        if automatic or not of_shape:
+            with suppress(IvdurError):
+                sentences.append(_on_early_exits(problem, fit, own))
     if not automatic and not of_shape:
         sentences.append(f"Try {_AUTO} first, since a wrong baseline or heterogeneity can look like this.")
     advice = of_shape if of_shape and not automatic else failed
@@ -142,23 +143,32 @@ def _moved(other: Effects, own: Effects) -> str:
 
 
 def _flexible_plain(problem: HazardProblem, fit: HazardFit, *, richer: bool = False) -> HazardFit:
+    """Without heterogeneity, and with the fit's own baseline if that is flexible and need not be `richer`."""
     model, baseline = fit.model, fit.model.baseline
     spline = smoothest_spline(model)
-    if isinstance(baseline, Spline) and baseline.size >= spline.size:
-        spline = Spline.at_quantiles(model.spells, 2 * (baseline.size - 1)) if richer else baseline
+    if baseline.size >= spline.size and not richer:
+        return problem.plain(model)
+    if baseline.size >= spline.size:
+        spline = Spline.at_quantiles(model.spells, 2 * min(baseline.size - 1, 2 * SPLINE_DEGREES))
     if spline.size < 2 or spline.knots[0] == 0:
         raise EstimationError("no spline fits these exits.")
     return problem.plain(model.with_baseline(spline))
 
 
-def _under_richer_model(problem: HazardProblem, fit: HazardFit, own: Effects) -> str:
-    richer = _flexible_plain(problem, fit, richer=True)
-    described = f"a flexible baseline ({richer.model.baseline.label})"
+def _under_richer_model(problem: HazardProblem, fit: HazardFit, own: Effects, *, of_baseline: bool) -> str:
+    richer = _flexible_plain(problem, fit, richer=of_baseline)
+    changes = [] if richer.model is fit.model else [f"a flexible baseline ({richer.model.baseline.label})"]
     if len(fit.model.centre):
-        mixed = problem.with_variance(richer, PowerVariance())
+        # A fit that already has gamma heterogeneity is compared with another kind.
+        family = PowerVariance(
+            "gamma" if changes or fit.heterogeneity != PowerVariance() else "inverse_gaussian"
+        )
+        mixed = problem.with_variance(richer, family)
         if mixed.maximum.converged:
-            richer, described = mixed, f"{described} and gamma heterogeneity"
-    return f"With {described}, {_moved(problem.effects(richer), own)}."
+            richer, changes = mixed, [*changes, f"{family.label} heterogeneity"]
+    if not changes:
+        raise EstimationError("there is no richer model.")
+    return f"With {listing(changes)}, {_moved(problem.effects(richer), own)}."
 
 
 def _on_early_exits(problem: HazardProblem, fit: HazardFit, own: Effects) -> str:

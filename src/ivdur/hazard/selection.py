@@ -1,6 +1,7 @@
 """`baseline="auto"`: choose a baseline and a heterogeneity, and keep the other models that the data allow.
 
-The estimate is that of the model with the lowest AIC. The interval is that of the profile likelihood over all
+The estimate is that of the model with the lowest AIC, with a surcharge on mass points.
+The interval is that of the profile likelihood over all
 models tried: a rival that fits worse by a deviance d adds its own interval at the critical value √(z² - d).
 """
 
@@ -30,6 +31,8 @@ _EXITS_PER_DEGREE = 20
 _MOST_DEGREES = 32
 _MOST_PERIODS = 200
 _MOST_POINTS = 4
+# Free mass points find spurious maxima that inflate every coefficient, so the AIC is too kind to them.
+_EXTRA_CHARGE = 2.0  # for each of their parameters but the first
 
 
 class Rival(NamedTuple):
@@ -79,7 +82,7 @@ class Choice:
                 with suppress(EstimationError):
                     fits.append(problem.refit(rival.fit, weights))
         fits[1:] = [fit for fit in fits[1:] if _variance_of(fit) <= _greatest_variance(self)]
-        best = min(fits, key=lambda fit: _misfit(fit, self.unit))
+        best = min(fits, key=lambda fit: _misfit(fit, self.unit) + _surcharge(fit))
         return best, np.concatenate([best.values[: best.regressors], fits[0].values[best.regressors :]])
 
 
@@ -136,6 +139,10 @@ def aic(fit: HazardFit, unit: float) -> float:
 def _misfit(fit: HazardFit, unit: float) -> float:
     """The AIC, but with no heterogeneity taken as a variance of zero, not as a smaller model."""
     return aic(fit, unit) + 2 * (fit.points == 1)
+
+
+def _surcharge(fit: HazardFit) -> float:
+    return _EXTRA_CHARGE * max(fit.heterogeneity.size - 1, 0)
 
 
 def _variance_of(fit: HazardFit) -> float:
@@ -214,7 +221,7 @@ class _Search:
         fits = self._admissible()
         # Where nothing tells heterogeneity from the baseline, none is assumed, and any amount fits.
         eligible = [fit for fit in fits if self._identified or fit.points] or fits
-        best = min(eligible, key=lambda fit: aic(fit, self._unit))
+        best = min(eligible, key=lambda fit: aic(fit, self._unit) + _surcharge(fit))
         rivals = [
             Rival(fit, self._deviance(fit) if self._identified or fit.model is not best.model else 0.0)
             for fit in fits
