@@ -175,6 +175,8 @@ def _on_early_exits(problem: HazardProblem, fit: HazardFit, own: Effects) -> str
     median = exit_quantiles(fit.model.spells, np.array([0.5]))[0]
     time = float(np.ceil(median) if fit.model.spells.grouped else f"{median:.2g}")
     early, baseline = problem.censored_at(time), fit.model.baseline
+    if not early.model.spells.event.any():
+        raise EstimationError("no exit comes before the median.")
     if isinstance(baseline, Steps):
         baseline = Steps(tuple(knot for knot in baseline.knots if knot < time))
     else:
