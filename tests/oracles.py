@@ -73,6 +73,29 @@ def experiment(seed, n=400, effect=0.4, window=np.inf, censor_time=20.0, spread=
     return pd.DataFrame({"t": t, "e": (t < censor_time).astype(int), "x": x, "r": r, "d": d, "w": 1.0})
 
 
+# The integrated baseline's inverse, and V as a rising function of a uniform draw.
+SHAPES = {
+    "constant": lambda reached: reached,
+    "falling": lambda reached: reached ** (1 / 0.6),
+    "rising": lambda reached: reached ** (1 / 1.6),
+    "gompertz": lambda reached: np.log1p(3 * reached) / 2,
+}
+FRAILTIES = {"none": np.ones_like, "gamma": lambda u: -np.log1p(-u), "two": lambda u: 0.3 + 1.4 * (u > 0.5)}
+
+
+def shaped(
+    seed, n, baseline="constant", frailty="none", *, effect=0.5, beta=0.7, selective=True, periods=None
+):
+    """Hazard λ(t) exp(β x + effect d) V, censored at 1.5. With `periods`, t counts that many up to the end."""
+    random = np.random.default_rng(seed)
+    x, u, r = random.normal(size=n), random.random(n), np.arange(n) % 2
+    d = r * (random.random(n) < (0.95 - 0.6 * u if selective else 0.65))
+    t = SHAPES[baseline](random.exponential(size=n) / (FRAILTIES[frailty](u) * np.exp(beta * x + effect * d)))
+    seen = np.minimum(t, 1.5)
+    seen = seen if periods is None else np.floor(seen / 1.5 * periods)
+    return pd.DataFrame({"t": seen, "e": 1 * (t < 1.5), "x": x, "r": r, "d": d, "id": np.arange(n)})
+
+
 def assert_unbiased_and_covering(estimates, covered, truth, level=0.95):
     """Both within three Monte Carlo standard errors."""
     n = len(estimates)

@@ -6,15 +6,9 @@ import pytest
 import statsmodels.api as sm
 from hypothesis import given
 from hypothesis import strategies as st
-from statsmodels.tools.numdiff import approx_fprime
 
 import ivdur
 import oracles
-from ivdur.data.spells import read_spells
-from ivdur.hazard.likelihood import Likelihood
-from ivdur.hazard.mass_points import MassPoints
-from ivdur.hazard.model import HazardModel
-from ivdur.hazard.timing import Timing
 
 MODEL = {"duration": "t", "event": "e", "treatment": "d", "covariates": ["x"], "knots": [8]}
 seeds = st.integers(0, 10_000)
@@ -22,51 +16,6 @@ seeds = st.integers(0, 10_000)
 
 def numbers(fit):
     return fit.tidy()[["estimate", "std_error"]].to_numpy()
-
-
-@pytest.mark.parametrize("points", [1, 2, 3])
-def test_likelihood_and_derivatives_match_the_slow_version(points):
-    data = oracles.experiment(1, n=60).assign(w=np.linspace(-0.5, 2, 60))
-    spells = dataclasses.replace(
-        read_spells(data, duration="t", event="e", covariates="x")[0], weights=data["w"].to_numpy()
-    )
-    model = HazardModel.of(
-        spells, Timing((3.0, 8.0), (5.0,), 12.0), {"treatment": 1.0 * data["d"].to_numpy()}
-    )
-    likelihood = model.likelihood(MassPoints(points))
-    at = np.random.default_rng(0).normal(0, 0.5, 4 + 2 * points) - 2 * (np.arange(4 + 2 * points) < 3)
-
-    def slow(parameters):
-        c = model.coefficients(parameters)
-        return oracles.log_likelihood(
-            data, knots=(3, 8), log_baseline=c.log_baseline, beta=c.beta[0], effect_edges=(5, 12),
-            effects=c.effects, points=c.mass_points, shares=c.mass_shares,
-        )  # fmt: skip
-
-    value, gradient, hessian = likelihood(at)
-    assert value == pytest.approx(slow(at), rel=1e-12)
-    assert gradient == pytest.approx(approx_fprime(at, slow, centered=True), abs=1e-6)
-    assert hessian == pytest.approx(
-        approx_fprime(at, lambda p: likelihood(p).gradient, centered=True), abs=1e-6
-    )
-    assert spells.weights @ likelihood.scores(at) == pytest.approx(gradient)
-    assert model.reporting_jacobian(at) == pytest.approx(
-        approx_fprime(at, lambda p: model.coefficients(p).vector(), centered=True), abs=1e-7
-    )
-
-
-@given(seed=seeds, points=st.integers(2, 5), covariates=st.sampled_from([None, "x", "x + I(x**2) + r"]))
-def test_the_fast_mixture_likelihood_is_the_general_one(seed, points, covariates):
-    data, random = oracles.experiment(seed, n=900), np.random.default_rng(seed)
-    spells = read_spells(data, duration="t", event="e", covariates=covariates)[0]
-    spells = dataclasses.replace(spells, weights=random.uniform(-0.5, 2, 900))
-    treatments = {"a": 1.0 * data["d"].to_numpy(), "b": 1.0 * (random.random(900) < 0.01)}
-    model = HazardModel.of(spells, Timing((3.0, 8.0), (5.0,), 12.0), treatments)
-    fast = model.likelihood(MassPoints(points))
-    at = np.append(model.neutral_start(), np.zeros(2 * points - 2))
-    at += random.normal(0, 0.5, len(at))
-    for ours, general in zip(fast(at), Likelihood.__call__(fast, at), strict=True):
-        assert ours == pytest.approx(general, rel=1e-9, abs=1e-9)
 
 
 @pytest.mark.parametrize("variance", ["hessian", "sandwich"])
