@@ -4,12 +4,13 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ivdur
 from inequalities.bounds_samples import BETA, GRID, KEYWORDS, SHAPE, VARIANCE, spells
 from ivdur.cli import main
+from rank.scales import assert_same_fit, fits_at_two_scales
 
 DATA = spells(3000, 0)
 
@@ -87,6 +88,43 @@ def test_copies_within_clusters_add_no_precision():
     )
     assert naive < 0.75 * single
     assert clustered == pytest.approx(single, rel=0.2)
+
+
+@settings(max_examples=5)
+@given(st.integers(0, 99), st.floats(-np.log10(3000), 5))
+def test_the_scale_of_sampling_weights_does_not_matter(seed, power):
+    result, scaled = fits_at_two_scales(fit, spells(3000, seed), 10**power, grid=None, starts=1)
+    assert_same_fit(result, scaled)
+    assert_same_fit(result.independent, scaled.independent)
+
+
+def test_the_set_covers_the_truth_with_long_periods_once_they_are_declared():
+    def accepts_truth(seed, **keywords):
+        data = spells(2000, [40, seed]).assign(y=lambda rows: np.floor(rows.y))
+        truth = {"x": (BETA, BETA), "shape": (SHAPE, SHAPE), "variance": (VARIANCE, VARIANCE)}
+        fixed = {"box": truth, "intercept": False, "starts": 1, "compare": False}
+        return not fit(data, grid=[1, 2, 3], **fixed, **keywords).rejected
+
+    covered = np.mean([accepts_truth(seed, grouped="spread") for seed in range(500)])
+    assert covered > 0.95 - 3 * np.sqrt(0.95 * 0.05 / 500)
+    assert not any(accepts_truth(seed) for seed in range(5))
+
+
+def test_the_summary_explains_grouping_and_the_comparison_warns_of_long_periods():
+    quarters, weeks = (
+        fit(DATA.assign(y=np.floor(DATA.y * by)), grouped="midpoint", grid=[by, 2 * by, 3 * by])
+        for by in (4, 52)
+    )
+    assert "anywhere in [w, w+1)" in quarters.summary() and "[w, w+1)" not in fit().summary()
+    assert warned(quarters, "middle of its period") and not warned(weeks, "period")
+
+
+def test_a_grouped_spell_outlasts_its_own_count_however_many_periods_that_is():
+    seconds = DATA.assign(y=np.floor(DATA.y) + 10**7)
+    cells = fit(
+        seconds, grouped="spread", grid=[10**7 + 1, 10**7 + 2], baseline="step", compare=False
+    )._background.problem.cells
+    assert cells.counts[:, :2].sum() == (DATA.y < 1).sum()
 
 
 def test_grouped_durations_give_the_bounds_of_the_exact_ones():

@@ -1,11 +1,12 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ivdur
 import oracles
+from rank.scales import assert_same_fit, assert_same_tests, fits_at_two_scales
 
 TRIAL = {"duration": "t", "event": "e", "instrument": "r", "exposure": "rx", "censor_time": "c"}
 IMMDEF = {
@@ -97,6 +98,16 @@ def test_row_order_units_and_the_naming_of_arms_do_not_matter(seed, clock):
     assert limits(ivdur.rpsftm(other, **TRIAL)) == pytest.approx(
         limits(ivdur.rpsftm(data, **TRIAL)), abs=1e-6
     )
+
+
+@settings(max_examples=8)
+@given(st.integers(0, 10_000), st.floats(-np.log10(400), 5), st.sampled_from([None, "midpoint", "spread"]))
+def test_the_scale_of_sampling_weights_does_not_matter(seed, power, grouped):
+    data = trial(seed).eval("t = t * 10 // 1\nc = c * 10 // 1 + 1") if grouped else trial(seed)
+    keywords = TRIAL | {"grouped": grouped, "bootstrap": 3, "cores": 1}
+    fit, scaled = fits_at_two_scales(ivdur.rpsftm, data, 10**power, **keywords)
+    assert_same_fit(fit, scaled)
+    assert_same_tests(fit, scaled)
 
 
 def test_clusters_undo_the_false_precision_of_copies():

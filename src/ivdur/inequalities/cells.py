@@ -116,6 +116,9 @@ class Cells:
             )
         # A spell censored at a grid point outlasts it; one that ends there does not.
         nudged = spells.duration * np.where(spells.event, 1 - ROUNDING, 1 + ROUNDING)
+        if spells.grouped:
+            # The grid is whole, and a spell counted as w is known to outlast w and no later point.
+            nudged = np.floor(spells.duration) + 0.5
         outcomes = 2 * (len(grid) + 1)
         slots = cell * outcomes + 2 * np.searchsorted(grid, nudged) + spells.event
         counts = np.bincount(slots, spells.weights, len(first) * outcomes).astype(float).reshape(-1, outcomes)

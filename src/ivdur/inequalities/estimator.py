@@ -17,8 +17,10 @@ from ivdur.inequalities.independent import fit_independent
 from ivdur.inequalities.model import Box, Model
 from ivdur.inequalities.problem import Problem, Settings, require_share
 from ivdur.inequalities.result import Background, BoundsResult, solve
+from ivdur.rank.long_periods import share_leaving
 
 MAX_C_GRID = 200
+_LONG_PERIODS = 0.1  # the share of those at risk who leave in one
 
 
 def bounds(
@@ -79,7 +81,8 @@ def bounds(
         c_condition: "full", or "exits" to restrict only the exits up to each point of the grid.
         c_grid: Values of c at which to compute the intervals too, for `path()` and `plot()`.
         compare: Also fit the Weibull-gamma model under independent censoring, as `independent`.
-        grouped: "midpoint" or "spread" if durations count completed periods. The two are the same here.
+        grouped: "midpoint" or "spread" if durations count completed periods. The bounds are exact, and the
+            same under both.
         weights: Column of case weights.
         cluster: Column of clusters, which the bootstrap then draws whole.
         interval: "calibrated"; "projection", which is plain and longer; or "identified", the set for which
@@ -131,6 +134,8 @@ def bounds(
             independent = fit_independent(spells, intercept=model.intercept, level=level, rows=len(columns))
         except EstimationError as error:
             columns.warnings.append(f"The fit under independent censoring is left out: {error}")
+        else:
+            columns.warnings += _midpoint_warnings(spells)
     problem = Problem(spells, cells, model, targets, draws, starts, seed, cores)
     described = "; ".join(f"{name}: {text}" for name, text in zip(cells.names, groups, strict=True))
     background = Background(problem, len(columns), described, independent, tuple(columns.warnings))
@@ -146,6 +151,16 @@ def _weighted(spells: Spells, columns: Columns, weights: str | None, *, populati
         columns.fail(f"every exit has weight zero in column {columns.name(weights)!r}. Use another column.")
     # With clusters the weights may be sampling weights, whose sum says nothing about precision.
     return spells.reweighted(values / values[values > 0].mean() if clustered else values)
+
+
+def _midpoint_warnings(spells: Spells) -> list[str]:
+    if not spells.grouped or (leaving := share_leaving(spells)) < _LONG_PERIODS:
+        return []
+    return [
+        "The fit under independent censoring puts each exit at the middle of its period. That biases it, as "
+        f"{leaving:.0%} of those at risk leave in each; mph with {option('grouped', 'spread')} is exact. "
+        "The bounds are not affected."
+    ]
 
 
 def _discretised(spells: Spells, columns: Columns, bins: Bins, bin_value: str) -> tuple[Spells, list[str]]:

@@ -168,6 +168,8 @@ def _facts(background: Background, settings: Settings, solved: Solved) -> list[t
         ("Grid", listing((f"{point:.4g}" for point in cells.grid), limit=12)),
         ("Inequalities", f"{len(moments):,}, and {moments.left_out:,} left out for want of variation"),
     ]
+    if problem.spells.grouped:
+        facts.append(("Durations", "grouped: an exit counted as w lies anywhere in [w, w+1)"))
     if solved.dependence is not None:
         source = " (calibrated)" * isinstance(settings.c_dependence, str)
         facts.append(("c-dependence", f"c = {solved.dependence.c:.4g}{source}, {settings.c_condition}"))

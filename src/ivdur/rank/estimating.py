@@ -8,12 +8,13 @@ import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
+from ivdur.rank.confidence_set import Probe
 from ivdur.rank.logrank import Arms, LogRank, ranked_log_rank, score_residuals
+from ivdur.rank.long_periods import POINTS_PER_PERIOD, weight_changes
 from ivdur.rank.ordering import Ranking, rank_times
 from ivdur.rank.spread import spread_log_rank
 from ivdur.rank.transform import Clock, Recensoring, Transformation
 
-_POINTS_PER_PERIOD = 4
 # A change of the effect by this over n swaps so few spells that mending the last order beats sorting.
 _NEAR = 6.0
 
@@ -79,6 +80,10 @@ class EstimatingFunction:
         least = 1e-9 * self._typical_weight * self.arms.person
         return score / math.sqrt(variance) if variance > least else math.nan
 
+    def probe(self, effect: float) -> Probe:
+        _, variance, exits = self.log_rank(effect)
+        return Probe(self.z(effect), exits / self.arms.person, math.sqrt(max(variance, 0)) / self.arms.person)
+
     @cached_property
     def _typical_weight(self) -> float:
         return float(self.spells.weights.mean())
@@ -91,14 +96,23 @@ class EstimatingFunction:
         """Each spell's contribution to S, before weighting."""
         if self.spells.grouped != "spread":
             return score_residuals(*self.durations(effect), self.arms)
-        pieces = np.where(self.spells.event, _POINTS_PER_PERIOD, 1)
+        residuals, owner = self._point_residuals(effect)
+        return np.bincount(owner, residuals) / np.bincount(owner)
+
+    def spread_error(self, effect: float) -> float:
+        """Roughly what S lacks because exits are spread evenly over their periods."""
+        changes = weight_changes(*self.transformation.intervals(effect), self.spells)
+        return float(changes @ self._point_residuals(effect)[0])
+
+    def _point_residuals(self, effect: float) -> tuple[Floats, Ints]:
+        """The residuals of the points that stand for spread exits, and the spells that own them."""
+        pieces = np.where(self.spells.event, POINTS_PER_PERIOD, 1)
         owner = np.repeat(np.arange(len(pieces)), pieces)
         offered, weights, strata, stratified, _ = self.arms
         arms = Arms(
             offered[owner], (weights / pieces)[owner], strata[owner] if stratified else strata, stratified
         )
-        residuals = score_residuals(*self._points(effect, pieces, owner), arms)
-        return np.bincount(owner, residuals) / pieces
+        return score_residuals(*self._points(effect, pieces, owner), arms), owner
 
     def _points(self, effect: float, pieces: Ints, owner: Ints) -> tuple[Floats, Bools]:
         """As `durations`, for evenly spaced points in each spell's interval."""

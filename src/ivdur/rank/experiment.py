@@ -66,18 +66,24 @@ class Strength:
         return cls(float(difference), float(moment**2 / noise) if noise > 1e-20 * moment**2 else math.inf)
 
 
+def head_counts(spells: Spells, rows: Bools, kept: Bools) -> tuple[str, str]:
+    """The people among the `rows`, and their exits. `kept` marks the exits that survive recensoring."""
+    # With clusters the weights may be sampling weights, which count nobody.
+    by_row = spells.cluster is not None and np.ptp(spells.weights) > 0
+    counts = rows * (spells.weights if spells.cluster is None else 1.0)
+    return (
+        f"{counts.sum():,.0f} {'weighted spells' if by_row else 'people'}",
+        f"{counts @ spells.event:,.0f} exits, {counts @ (spells.event & ~kept):,.0f} lost to recensoring",
+    )
+
+
 def arm_facts(spells: Spells, kept: Bools, strength: Strength) -> list[tuple[str, str]]:
-    """Lines of the summary. `kept` marks the exits that survive recensoring."""
+    """Lines of the summary."""
     facts = []
     for label, rows in (("Offered arm", spells.instrument), ("Control arm", ~spells.instrument)):
-        weights = spells.weights * rows
-        facts.append(
-            (
-                label,
-                f"{weights.sum():,.0f} people, {weights @ spells.treatment / weights.sum():.1%} treated, "
-                f"{weights @ spells.event:,.0f} exits, {weights @ (spells.event & ~kept):,.0f} lost to recensoring",
-            )
-        )
+        people, exits = head_counts(spells, rows, kept)
+        treated = np.average(spells.treatment[rows], weights=spells.weights[rows])
+        facts.append((label, f"{people}, {treated:.1%} treated, {exits}"))
     power = "full compliance" if math.isinf(strength.f_statistic) else f"F = {strength.f_statistic:,.1f}"
     return [
         *facts,

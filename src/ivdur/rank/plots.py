@@ -47,5 +47,5 @@ def draw_test(
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.plot(curve["effect"], curve["z"], color=BLUE)
     axes.plot([estimate], [0], "o", color=ORANGE, label="Estimate")
-    axes.set(title="Log-rank test of each effect", xlabel="Effect on the log hazard", ylabel="Z", xlim=ends)
+    axes.set(title="Log-rank test of each effect", xlabel="Effect", ylabel="Z", xlim=ends)
     axes.legend(frameon=False)

@@ -30,8 +30,9 @@ class RankResult(Result):
 
     def test(self, effects: float | Sequence[float] | Floats) -> pd.DataFrame:
         """The log-rank test of each effect: the estimating function `score`, and `z`."""
+        function = self._function
         rows = [
-            (effect, self._function.score(effect), self._function.z(effect) / self._inflation)
+            (effect, function.score(effect) / function.arms.person, function.z(effect) / self._inflation)
             for effect in np.atleast_1d(np.asarray(effects, dtype=float))
         ]
         return pd.DataFrame(rows, columns=["effect", "score", "z"])
@@ -48,7 +49,8 @@ class RankResult(Result):
         spells, estimate = self._function.spells, self.estimates[0].estimate
         rank_plots.draw_survival(axes[0], spells.duration, spells.event, spells, transformed=False)
         rank_plots.draw_survival(axes[1], *self._function.durations(estimate), spells, transformed=True)
-        shown = np.clip([*np.ravel(self.confidence_set), *self.roots], *self.search_range)
+        ends = np.ravel(self.confidence_set)
+        shown = np.append(np.where(np.isinf(ends), np.clip(ends, *self.search_range), ends), self.roots)
         margin = max(0.5 * np.ptp(shown), 1e-3)
         curve = self.test(np.linspace(shown.min() - margin, shown.max() + margin, 301))
         rank_plots.draw_test(axes[2], curve, estimate, self.confidence_set, critical_value(self.level))

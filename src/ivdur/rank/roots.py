@@ -1,4 +1,4 @@
-"""Roots and level crossings of a test statistic Z(γ), which is a step function and need not be monotone."""
+"""Roots of a test statistic Z(γ), which is a step function and need not be monotone."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from ivdur.errors import EstimationError, OptionError, option
 Statistic = Callable[[float], float]
 
 _GRID_CELLS = 40
-_WIDEST = 10.0  # the range widens up to this effect: a hazard ratio of 22,000
+WIDEST = 10.0  # the range widens up to this effect: a hazard ratio of 22,000
 _TOLERANCE = 1e-9
 _ZERO = 1e-11  # a statistic this small is zero but for rounding
 SAME_ROOT = 0.01  # crossings closer than this are the steps of one root
@@ -68,32 +68,16 @@ class Scan:
                     roots.append(self._roots[low, high])
         return roots
 
-    def confidence_set(self, critical: float) -> list[tuple[float, float]]:
-        """The pieces of {γ: |Z| ≤ critical}, after widening until both ends are rejected."""
-
-        def excess(value: float) -> float:
-            return -critical if math.isnan(value) else abs(value) - critical
-
+    def widen_until_rejected(self, critical: float) -> None:
+        """So that the search for further roots covers the accepted effects around the estimate."""
         for upwards in (False, True):
-            while excess(self._values[self.ends[upwards]]) <= 0 and self._widen(upwards):
+            while not abs(self._values[self.ends[upwards]]) > critical and self._widen(upwards):
                 pass
-        # A root belongs to the set even where Z jumps right across the band.
-        known = {at: excess(value) for at, value in self._values.items()} | dict.fromkeys(
-            self.roots(), -critical
-        )
-        points = sorted(known)
-        limits = [-math.inf] if known[points[0]] <= 0 else []
-        for low, high in pairwise(points):
-            if (known[low] <= 0) != (known[high] <= 0):
-                limits.append(_crossing(lambda at: known.get(at) or excess(self._z(at)), low, high, 1e-7))
-        if known[points[-1]] <= 0:
-            limits.append(math.inf)
-        return list(zip(limits[::2], limits[1::2], strict=True))
 
     def _widen(self, upwards: bool) -> bool:
         low, high = self.ends
         edge, direction = (high, 1) if upwards else (low, -1)
-        room = _WIDEST * self._unit - direction * edge
+        room = WIDEST * self._unit - direction * edge
         if room < 1e-9:
             return False
         reach = min(max((high - low) / 2, self._unit / 4), room)
@@ -148,7 +132,7 @@ def root_near(score: Statistic, guess: float, slope: float, step: float) -> floa
         known[far] = score(far)
         if known[near] * known[far] < 0 or (known[near] == 0 and known[far] != 0):
             return _crossing(lambda at: known[at] if at in known else score(at), near, far, 1e-3 * step)
-        if abs(far - guess) > max(2 * _WIDEST, 10 * step):
+        if abs(far - guess) > max(2 * WIDEST, 10 * step):
             break
         near, move = far, 1.5 * move
     raise EstimationError("the estimating function does not change sign.")

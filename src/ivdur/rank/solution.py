@@ -13,8 +13,10 @@ from ivdur.bootstrap import Draws, Inference, Resampler, run_bootstrap
 from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, listing, option
 from ivdur.hazard.fit import sum_of_squares
+from ivdur.rank.confidence_set import ConfidenceSet, Inversion, largest_tie
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.experiment import Strength, arm_facts, design_warnings
+from ivdur.rank.long_periods import long_period_warnings
 from ivdur.rank.roots import Scan, parse_range, quasi_newton, root_near
 from ivdur.rank.transform import Recensoring
 from ivdur.results import Estimate, critical_value, estimate_rows, format_number
@@ -79,6 +81,11 @@ class Root:
     def std_error(self, variance: float) -> float:
         return math.sqrt(variance) / abs(self.slope) if self.slope else math.inf
 
+    def confidence_set(self, critical: float) -> ConfidenceSet:
+        function = self.function
+        tie = largest_tie(function.spells) / function.arms.person
+        return Inversion(function.probe, critical, tie, self.unit).around(self.estimate)
+
     def of_draw(self, function: EstimatingFunction) -> float:
         step = min(self.std_error(self.log_rank_variance), self.unit)
         slope = self.slope or -self.strength.difference * self.function.arms.person
@@ -122,7 +129,9 @@ def result_fields(
     function, estimate, error = root.function, root.estimate, root.std_error(variance)
     inflation = math.sqrt(variance / root.log_rank_variance) if root.log_rank_variance > 0 else 1.0
     critical = critical_value(inference.level)
-    pieces = root.scan.confidence_set(critical * inflation)
+    root.scan.widen_until_rejected(critical * inflation)
+    accepted = root.confidence_set(critical * inflation)
+    pieces = accepted.pieces
     values, errors = np.array([(estimate, error), *((row.estimate, row.std_error) for row in nuisance)]).T
     terms = ["treatment", *(row.term for row in nuisance)]
     effect, *others = estimate_rows(terms, values, errors, inference, draws)
@@ -142,18 +151,19 @@ def result_fields(
             *arm_facts(function.spells, function.durations(estimate + 1e-8)[1], root.strength),
             (ratio_name, format_number(math.exp(min(estimate, 700)))),
             ("Test of no effect", f"Z = {no_effect:.2f}, {'p < 0.0001' if p < 1e-4 else f'p = {p:.4f}'}"),
-            ("Inverted set", describe_set(pieces)),
+            ("Inverted set", accepted.describe()),
             *facts,
         ),
         "warnings": (
             *warnings,
             *design_warnings(function.spells, root.strength, recensor),
             *_root_warnings(root, roots, second_opinion if not agree else None, jump),
-            *set_warnings(pieces, root.scan.ends),
+            *_period_warnings(root, error),
+            *accepted.warnings(),
             *(draws.warnings() if draws else ()),
         ),
         "roots": tuple(roots),
-        "confidence_set": tuple(pieces),
+        "confidence_set": pieces,
         "search_range": root.scan.ends,
         "quasi_newton": second_opinion,
         "solvers_agree": agree,
@@ -165,11 +175,13 @@ def result_fields(
     }
 
 
-def describe_set(pieces: Sequence[tuple[float, float]]) -> str:
-    return listing(
-        f"{'[('[math.isinf(low)]}{format_number(low)}, {format_number(high)}{'])'[math.isinf(high)]}"
-        for low, high in pieces
-    )
+def _period_warnings(root: Root, error: float) -> list[str]:
+    spells, smooth = root.function.spells, root.function.smoothed()
+    if spells.grouped is None or not 0 < error < math.inf:
+        return []
+    shift = smooth.score(root.estimate) / root.slope if spells.grouped == "midpoint" else 0.0
+    bias = smooth.spread_error(root.estimate - shift) / root.slope
+    return long_period_warnings(spells, ["treatment"], *np.array([[bias], [shift], [error]]))
 
 
 def _root_warnings(root: Root, roots: Sequence[float], dissent: float | None, jump: float) -> list[str]:
@@ -195,16 +207,4 @@ def _root_warnings(root: Root, roots: Sequence[float], dissent: float | None, ju
         warnings.append(
             f"The estimate is below {option('recensor_at')}, so spells were recensored at the estimate."
         )
-    return warnings
-
-
-def set_warnings(pieces: Sequence[tuple[float, float]], ends: tuple[float, float]) -> list[str]:
-    warnings = []
-    if math.isinf(pieces[0][0]) or math.isinf(pieces[-1][1]):
-        warnings.append(
-            f"The confidence set from inverting the test is unbounded: {describe_set(pieces)}, searched from "
-            f"{ends[0]:g} to {ends[1]:g}. The data cannot rule out very large effects."
-        )
-    if len(pieces) > 1:
-        warnings.append(f"The confidence set from inverting the test is in pieces: {describe_set(pieces)}.")
     return warnings

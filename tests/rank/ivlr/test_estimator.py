@@ -5,6 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import ivdur
+from ivdur.cli.commands.ivlr import COMMAND
+from rank.scales import assert_same_fit, fits_at_two_scales
 
 MODEL = {"covariates": ["x", "z"], "knots": [4]}
 
@@ -139,6 +141,28 @@ def test_weights_count_people_and_clusters_undo_copies(trial):
     sampled = ivdur.ivlr(people.assign(w=people["w"] * 1e4), **keywords, weights="w", cluster="id")
     assert_same_root(sampled, ivdur.ivlr(copies, **keywords, cluster="id"))
     assert not sampled.warnings
+
+
+@pytest.mark.parametrize(
+    "choices", [{}, {"covariates": "x", "interval": "inverted"}, MODEL | {"efficient": "one_step"}]
+)
+@settings(max_examples=2)
+@given(st.integers(0, 1000), st.floats(-np.log10(400), 5))
+def test_the_scale_of_sampling_weights_does_not_matter(trial, choices, seed, power):
+    keywords = trial.wide | choices | {"bootstrap": 2, "cores": 1, "series_order": 1}
+    assert_same_fit(*fits_at_two_scales(ivdur.ivlr, trial.people(400, seed), 10**power, **keywords))
+
+
+@pytest.mark.parametrize("shape", [0.6, 1.6])
+def test_the_effect_is_no_log_hazard_ratio_and_says_so(shape):
+    random, offered = np.random.default_rng(0), np.arange(20_000) % 2
+    treated = offered * (random.random(20_000) < 0.75)
+    time = (random.exponential(size=20_000) / np.exp(0.5 * treated)) ** (1 / shape)
+    people = pd.DataFrame({"t": time, "d": treated, "r": offered})
+    fit = ivdur.ivlr(people, duration="t", treatment="d", instrument="r", censor_time=1.4)
+    effect, error = numbers(fit)[0]
+    assert abs(effect - 0.5 / shape) < 3 * error < abs(effect - 0.5)
+    assert all("no log hazard ratio" in text for text in (fit.summary(), ivdur.ivlr.__doc__, COMMAND.help))
 
 
 def test_strata_absorb_a_change_of_scale(trial):

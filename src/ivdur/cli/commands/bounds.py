@@ -60,7 +60,9 @@ COMMAND = Command(
         "c_condition": Flag("full|exits", "With exits, c restricts only the exits up to each grid point."),
         "c_grid": Flag("C1,C2,...", "Also give the intervals at these c. --plot then draws them.", numbers),
         "compare": Flag(None, "Skip the Weibull-gamma fit under independent censoring."),
-        "grouped": Flag("midpoint|spread", "Durations count completed periods. The two are the same here."),
+        "grouped": Flag(
+            "midpoint|spread", "Durations count completed periods. The bounds are exact under both."
+        ),
         "interval": Flag(
             "KIND", "calibrated, projection (plain, and longer) or identified (no sampling error)."
         ),

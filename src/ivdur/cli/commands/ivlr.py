@@ -17,6 +17,9 @@ COMMAND = Command(
 
     The effects, covariate coefficients and baseline together, with non-compliance in both arms. With --id and
     --start, the treatment, instrument and covariates may change during a spell.
+
+    An estimate is no log hazard ratio: it is the log of the factor by which its term speeds up time. For a
+    hazard ratio, use 2slr or wof.
     """,
     example="ivdur ivlr example.csv --duration weeks --treatment treated --instrument offered "
     "--covariates age,female --censor-time 52",

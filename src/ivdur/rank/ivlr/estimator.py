@@ -56,7 +56,8 @@ def ivlr(
     """Find the (γ, β, α) at which U = ∫ exp(α(s) + β'X(s) + γ(s) D(s)) ds is unrelated to X and the instrument.
 
     People may take or refuse the treatment D in both arms, and the distribution of U is left free. A positive
-    coefficient shortens spells. The method is in docs/methods/ivlr.md.
+    coefficient shortens spells. It is the log of a factor on time, and no log hazard ratio. The method
+    is in docs/methods/ivlr.md.
 
     Args:
         data: One row per person or, with `id` and `start`, per person and period.

@@ -6,39 +6,55 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.errors import EstimationError
+from ivdur.rank.confidence_set import RESOLUTION, ConfidenceSet, Inversion, Probe, largest_tie
 from ivdur.rank.ivlr import solver
 from ivdur.rank.ivlr.equations import Equations, score_statistic
 from ivdur.rank.ivlr.solver import Solution
-from ivdur.rank.roots import Scan
+
+# With other terms Z is the outcome of a search, which is not exact enough to be worth a finer lattice.
+_POINTS_PER_ERROR = 100
+_LONGEST_STEP = 0.2  # from one such search's outcome to the start of the next, while the test is not far off
 
 
-def inverted_set(
-    equations: Equations, at: Solution, effect: int, critical: float
-) -> tuple[list[tuple[float, float]], tuple[float, float]]:
-    """The pieces of {γ: the least S'Ω⁻¹S over the other terms ≤ critical²}, and the range searched."""
-    estimate, covariance = float(at.theta[effect]), at.covariance
+def inverted_set(equations: Equations, at: Solution, effect: int, critical: float) -> ConfidenceSet:
+    """{γ: the least S'Ω⁻¹S over the other terms ≤ critical²}."""
+    estimate, covariance, people = float(at.theta[effect]), at.covariance, equations.paths.people
     others = np.arange(len(at.theta)) != effect
     along = covariance[:, effect] / covariance[effect, effect]
-    known = {estimate: at.theta}
+    known, white = {estimate: (at.theta, 0.0)}, solver.whitener(equations, at.variance)
 
-    def z(value: float) -> float:
-        nearest = min(known, key=lambda tried: abs(tried - value))
-        theta = known[nearest] + along * (value - nearest)
+    def probe(value: float) -> Probe:
+        nearest = min(known, key=lambda tried: abs(tried - value)) if others.any() else estimate
+        theta, statistic = known[nearest]
+        if others.any() and abs(value - nearest) > 1.5 * _LONGEST_STEP and statistic < (2 * critical) ** 2:
+            probe(step := nearest + math.copysign(_LONGEST_STEP, value - nearest))
+            if step in known:
+                return probe(value)
         try:
-            known[value], statistic = _least_statistic(equations, theta, at.jacobian, others)
+            theta, statistic, variance = _least_statistic(
+                equations, theta + along * (value - nearest), at.jacobian, others
+            )
         except EstimationError:
-            return math.nan
-        return math.copysign(math.sqrt(statistic), estimate - value)
+            return Probe(math.nan, 0.0, 0.0)
+        known[value] = theta, statistic
+        exits = float(people.weights @ equations.paths.durations(theta)[1])
+        if others.any():
+            # Recensoring can empty one equation, such as a late interval's, and leave most of the exits.
+            exits *= min(float(np.linalg.eigvalsh(white @ variance @ white.T)[0]), 1.0)
+        z = math.copysign(math.sqrt(statistic), estimate - value)
+        return Probe(z, exits, math.sqrt(variance[effect, effect]))
 
-    reach = min(2 * critical * math.sqrt(covariance[effect, effect]), 1.0)
-    scan = Scan(z, (estimate - reach, estimate + reach), falling=True)
-    return scan.confidence_set(critical), scan.ends
+    spacing = RESOLUTION
+    if others.any():
+        spacing = max(min(math.sqrt(covariance[effect, effect]), 1.0) / _POINTS_PER_ERROR, RESOLUTION)
+    centre = round(estimate / spacing) * spacing
+    return Inversion(probe, critical, largest_tie(people), centre=centre, resolution=spacing).around(estimate)
 
 
 def _least_statistic(
     equations: Equations, theta: Floats, jacobian: Floats, others: np.ndarray
-) -> tuple[Floats, float]:
-    """Gauss-Newton steps in the `others`, with the slopes of the estimate."""
+) -> tuple[Floats, float, Floats]:
+    """Gauss-Newton steps in the `others`, with the slopes of the estimate. Returns θ, S'Ω⁻¹S and Ω."""
     if np.abs(theta).max() >= solver.LARGEST:
         raise EstimationError("the other terms are not finite.")
     variance, score = equations.variance(theta), equations.score(theta)
@@ -56,4 +72,4 @@ def _least_statistic(
             length /= 3
         if abs(gain) < 0.005 * max(statistic, 1.0):
             break
-    return theta, statistic
+    return theta, statistic, variance

@@ -71,9 +71,7 @@ class Optimal(Equations):
 
     @cached_property
     def _spread(self) -> "Optimal":
-        periods = self.paths.periods
-        spread = replace(periods, people=replace(periods.people, grouped="spread"))
-        return replace(self, paths=replace(self.paths, periods=spread))
+        return replace(self, paths=self.paths.spread())
 
     def moments(self, theta: Floats) -> Moments:
         paths, (risk, parts) = self.paths.as_points[0], self._parts(theta)

@@ -10,8 +10,7 @@ from ivdur.arrays import Bools, Floats, Ints, kernel
 from ivdur.data.periods import Periods
 from ivdur.data.spells import Spells
 from ivdur.rank.ivlr.model import Model
-
-_POINTS_PER_PERIOD = 4
+from ivdur.rank.long_periods import POINTS_PER_PERIOD
 
 
 class Clock(NamedTuple):
@@ -156,6 +155,11 @@ class Paths:
         times, _, bound, _ = self.transform(theta)
         return np.minimum(times, bound), self.people.event & (times <= bound)
 
+    def spread(self) -> "Paths":
+        """The paths with each grouped exit spread over its period."""
+        people = replace(self.people, grouped="spread")
+        return replace(self, periods=replace(self.periods, people=people))
+
     @property
     def as_points(self) -> tuple["Paths", Ints]:
         """Paths on which every exit is at one time, and their owners: a spread exit becomes several."""
@@ -165,7 +169,7 @@ class Paths:
     @cached_property
     def _split(self) -> tuple["Paths", Ints]:
         people = self.people
-        counts = np.where(people.event, _POINTS_PER_PERIOD, 1)
+        counts = np.where(people.event, POINTS_PER_PERIOD, 1)
         owner = np.repeat(np.arange(len(people)), counts)
         shift = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner] - 0.5
         periods = self.periods.take(owner)

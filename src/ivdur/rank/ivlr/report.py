@@ -3,26 +3,27 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from types import MappingProxyType
 
 import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.bootstrap import Draws, Inference
 from ivdur.errors import listing, option
-from ivdur.rank.experiment import Strength, arm_facts, design_warnings
+from ivdur.rank.experiment import Strength, arm_facts, design_warnings, head_counts
 from ivdur.rank.ivlr.design import comparison
 from ivdur.rank.ivlr.fit import Fit, Stage, small_statistic
 from ivdur.rank.ivlr.inversion import inverted_set
 from ivdur.rank.ivlr.model import Model
 from ivdur.rank.ivlr.paths import Paths
 from ivdur.rank.ivlr.result import IvlrResult
-from ivdur.rank.solution import describe_set, set_warnings
+from ivdur.rank.ivlr.solver import invert
+from ivdur.rank.long_periods import long_period_warnings, weight_changes
 from ivdur.results import critical_value, estimate_rows, format_number
 
 # A direction is weak if its standard error is this many times what an exponential U would give,
 _WEAK_RATIO = 3.0
 _WEAK_ERROR = 0.2  # and moves some term by this much on the log scale.
+_SCALE = "an estimate is the log of a factor that speeds up time, and no log hazard ratio"
 _TITLES = {None: "first stage", "one_step": "one-step efficient", "direct": "efficient, by minimisation"}
 
 
@@ -53,11 +54,10 @@ class Report:
         rows = list(estimate_rows(model.terms, solution.theta / model.units, errors, inference, draws))
         sets, about_sets = {}, []
         for at in range(model.effects if inference.interval == "inverted" else 0):
-            pieces, ends = inverted_set(stage.equations, solution, at, critical_value(inference.level))
-            pieces = pieces or [(math.nan, math.nan)]
-            rows[at] = replace(rows[at], ci_low=pieces[0][0], ci_high=pieces[-1][1])
-            sets[rows[at].term] = tuple(pieces)
-            about_sets += [f"{rows[at].term}: {text}" for text in set_warnings(pieces, ends)]
+            accepted = inverted_set(stage.equations, solution, at, critical_value(inference.level))
+            rows[at] = replace(rows[at], ci_low=accepted.pieces[0][0], ci_high=accepted.pieces[-1][1])
+            sets[rows[at].term] = accepted
+            about_sets += [f"{rows[at].term}: {text}" for text in accepted.warnings()]
         kind = None if first is None else self.fit.method.efficient
         return IvlrResult(
             method="ivlr",
@@ -68,9 +68,10 @@ class Report:
             level=inference.level,
             facts=(
                 *self._sample_facts(solution.theta),
+                ("Scale", _SCALE),
                 *_model_facts(model),
                 ("S'Ω⁻¹S", f"{solution.statistic:.4f} at the estimate"),
-                *(("Inverted set", f"{term}: {describe_set(pieces)}") for term, pieces in sets.items()),
+                *(("Inverted set", f"{term}: {accepted.describe()}") for term, accepted in sets.items()),
             ),
             warnings=(
                 *self.data_warnings,
@@ -78,12 +79,13 @@ class Report:
                 *_model_warnings(self._paths, solution.theta),
                 *self._root_warnings(first is not None),
                 *self._weak_directions(stage),
+                *_period_warnings(self.fit.first, errors),
                 *about_sets,
                 *(draws.warnings() if draws else ()),
             ),
             statistic=solution.statistic,
             instrument_f=self.strength.f_statistic,
-            confidence_sets=MappingProxyType(sets),
+            _sets=tuple((term, accepted.pieces) for term, accepted in sets.items()),
             first_stage=first,
             _stage=stage,
             _draws=draws,
@@ -93,10 +95,8 @@ class Report:
         periods, people, kept = self._paths.periods, self._paths.people, self._paths.durations(theta)[1]
         if not periods.varies(periods.instrument):
             return arm_facts(people, kept, self.strength)
-        weights = people.weights
-        counts = f"{weights @ people.event:,.0f} exits, {weights @ (people.event & ~kept):,.0f} lost to recensoring"
         instrument = arm_facts(rows := comparison(periods), rows.event, self.strength)[-1]
-        return [("People", f"{weights.sum():,.0f}, with {counts}"), instrument]
+        return [("Everybody", ", ".join(head_counts(people, np.full(len(people), True), kept))), instrument]
 
     def _root_warnings(self, efficient: bool) -> list[str]:
         fit, warnings = self.fit, []
@@ -154,6 +154,19 @@ class Report:
             f"{ratios.max():,.0f} times that of a proportional hazard fit. Wald intervals may mislead; compare "
             f"{option('interval', 'inverted')}.{cause}"
         ]
+
+
+def _period_warnings(stage: Stage, errors: Floats) -> list[str]:
+    equations, theta, paths = stage.equations, stage.solution.theta, stage.equations.paths
+    if paths.people.grouped is None or not errors.all():
+        return []
+    inverse, shift, units = invert(stage.solution.jacobian), np.zeros(len(theta)), paths.model.units
+    if paths.people.grouped == "midpoint":
+        shift = inverse @ equations.smooth_score(theta)
+        equations = replace(equations, paths=paths.spread())
+    changes = weight_changes(*paths.transform(theta, spread=True)[:3], paths.people)
+    bias = inverse @ (changes @ equations.moments(theta).residuals)
+    return long_period_warnings(paths.people, paths.model.terms, bias / units, shift / units, errors)
 
 
 def _unclustered(stage: Stage) -> Floats:

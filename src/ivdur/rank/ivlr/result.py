@@ -12,6 +12,7 @@ from scipy.special import chdtrc
 
 from ivdur import options
 from ivdur.errors import OptionError, did_you_mean, option
+from ivdur.rank.confidence_set import Piece
 from ivdur.rank.ivlr.equations import score_statistic
 from ivdur.rank.ivlr.fit import Stage
 from ivdur.rank.ivlr.solver import LARGEST
@@ -32,10 +33,14 @@ class ScoreTest(NamedTuple):
 class IvlrResult(Result):
     statistic: float  # S'Ω⁻¹S at the estimate
     instrument_f: float
-    # By effect, the pieces of the set from inverting the test. Empty unless that interval was asked for.
-    confidence_sets: Mapping[str, tuple[tuple[float, float], ...]]
     first_stage: "IvlrResult | None"  # where this is the efficient estimate
     _stage: Stage
+    _sets: tuple[tuple[str, tuple[Piece, ...]], ...]
+
+    @property
+    def confidence_sets(self) -> Mapping[str, tuple[Piece, ...]]:
+        """By effect, the pieces of the set from inverting the test. Empty unless that interval was asked for."""
+        return MappingProxyType(dict(self._sets))
 
     def covariance(self) -> pd.DataFrame:
         """The covariance matrix behind the Wald intervals."""
@@ -60,11 +65,11 @@ class IvlrResult(Result):
         theta = np.array([options.number("values", given[term]) for term in model.terms]) * model.units
         if np.abs(theta).max() >= LARGEST:
             raise OptionError(
-                f"the {option('values')} are too large to test. They are logs of hazard ratios."
+                f"the {option('values')} are too large to test. They are logs of factors by which time is stretched."
             )
         score = equations.score(theta)
         statistic = score_statistic(score, equations.variance(theta))
-        by_term = MappingProxyType(dict(zip(model.terms, (score * model.units).tolist(), strict=True)))
+        by_term = dict(zip(model.terms, (score * model.units).tolist(), strict=True))
         return ScoreTest(statistic, len(theta), float(chdtrc(len(theta), statistic)), by_term)
 
     def plot(self) -> "Figure":
@@ -81,7 +86,7 @@ class IvlrResult(Result):
             durations = paths.durations(self._stage.solution.theta)
             rank_plots.draw_survival(axes[1], *durations, people, transformed=True)
         plots.draw_intervals(axes[2 * has_arms], self.estimates[: model.effects])
-        axes[2 * has_arms].set_title("Treatment effect")
+        axes[2 * has_arms].set(title="Treatment effect", xlabel="Log factor on time (no log hazard ratio)")
         if model.pieces > 1:
             knots = model.timing.knots
             edges = [0.0, *knots, max(math.ceil(people.duration.max()), 1.02 * knots[-1])]
@@ -91,5 +96,5 @@ class IvlrResult(Result):
                 np.array(edges),
                 np.array([[row.estimate, row.ci_low, row.ci_high] for row in pieces]),
             )
-            axes[-1].set(title="Baseline", ylabel="Relative to the last piece")
+            axes[-1].set(title="Baseline", ylabel="Speed of time, relative to the last piece")
         return figure

@@ -1,0 +1,83 @@
+"""Results survive a pickle, a deep copy and the way back from another process."""
+
+import copy
+import multiprocessing
+import pickle
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ivdur
+import oracles
+
+DATA = oracles.experiment(0).assign(
+    t=lambda rows: rows["t"] // 1, id=range(400), start=0, site=np.arange(400) % 3, w=1 + np.arange(400) % 4
+)
+SPELLS = {"duration": "t", "event": "e", "censor_time": 20, "cores": 1}
+OFFER = SPELLS | {"treatment": "d", "instrument": "r"}
+SURVEY = {"weights": "w", "cluster": "id", "grouped": "spread"}
+BOUNDS = SPELLS | {"covariates": "x", "grid": [4, 8, 12], "bootstrap": 40, "starts": 1}
+CALLS = [
+    ("rpsftm", OFFER | {"window": 11, "grouped": "midpoint", "recensor_at": -0.5, "strata": "site"}),
+    ("rpsftm", OFFER | SURVEY | {"treatment": None, "exposure": "d", "effect_modifier": "w", "bootstrap": 2}),
+    ("ivlr", OFFER | SURVEY | {"interval": "inverted", "id": "id", "start": "start", "bootstrap": 2}),
+    (
+        "ivlr",
+        OFFER
+        | {
+            "covariates": "x + C(site)",
+            "knots": [8],
+            "grouped": "midpoint",
+            "efficient": "one_step",
+            "variance": "series",
+            "series_order": 1,
+        },
+    ),
+    ("bounds", BOUNDS | SURVEY | {"c_grid": [0.5, 1], "c_condition": "exits", "box": {"variance": (0, 2)}}),
+    (
+        "bounds",
+        BOUNDS
+        | {"baseline": "step", "interval": "identified", "c_dependence": "calibrated", "grouped": "midpoint"},
+    ),
+]
+
+
+def uses(fit):
+    """What each method gives, as text."""
+    given = [fit.summary(), fit.to_dict(), fit.draws()]
+    if fit.method == "rpsftm":
+        given += [fit.test([0.1, 0.7]), fit.confidence_set]
+    elif fit.method == "ivlr":
+        test = fit.score_test(pd.Series(0.1, fit.tidy()["term"]))
+        given += [copy.deepcopy(test), fit.covariance(), fit.confidence_sets, fit.first_stage]
+    else:
+        given += [
+            fit.ends(),
+            fit.cells(),
+            fit.path(),
+            fit.calibrated_c,
+            fit.independent,
+            fit.refit(level=0.8),
+        ]
+    return [repr(each) for each in given]
+
+
+@pytest.mark.parametrize(("name", "keywords"), CALLS)
+def test_a_copy_of_a_pickle_does_all_that_the_fit_does(name, keywords):
+    fit = getattr(ivdur, name)(DATA, **keywords)
+    expected = uses(fit)
+    again = copy.deepcopy(pickle.loads(pickle.dumps(fit)))
+    assert uses(again) == expected and again.plot().axes
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="a worker that is not forked takes seconds to start")
+def test_a_process_pool_returns_the_fits():
+    with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+        for name, keywords in CALLS[::2]:
+            estimator = getattr(ivdur, name)
+            assert uses(pool.submit(estimator, DATA, **keywords).result()) == uses(
+                estimator(DATA, **keywords)
+            )
