@@ -68,9 +68,14 @@ def test_small_trials_hold_every_accepted_value_whatever_the_range():
 
 
 def test_ivlr_holds_every_value_that_its_score_test_accepts():
-    fit = ivdur.ivlr(oracles.experiment(0, n=60, always_takers=0.1), interval="inverted", **OFFER)
-    pieces = fit.confidence_sets["treatment"]
-    assert all(fit.score_test({"treatment": effect}).p_value < 0.05 for effect in left_out(pieces, 0.03))
+    def accepts(effect):
+        return fit.score_test({"treatment": effect}).p_value >= 0.05
+
+    fit = ivdur.ivlr(oracles.experiment(11, n=60, always_takers=0.1), interval="inverted", **OFFER)
+    sliver, main = pieces = fit.confidence_sets["treatment"]
+    assert accepts(np.mean(sliver)) and sliver[1] < main[0] - 0.5
+    near_ends = np.round(np.ravel(pieces)[:, None] + np.arange(-100, 100) / 1e4, 4)
+    assert not any(map(accepts, outside(np.append(near_ends, np.arange(-300, 301) / 100), pieces)))
 
 
 def test_an_interval_that_recensoring_empties_does_not_make_ivlrs_set_unbounded():

@@ -29,7 +29,7 @@ _FEWEST_EXITS, _LEAST_SHARE = 10, 0.1
 _CHANCE_REACH = 1.5  # three standard deviations of what an exit adds to S
 _ROUGHNESS_REACH = 16.0  # wide, since two spells that change places can hide a spike between two points
 _INSIDE = 0.1
-_NARROW_GAP = 0.1  # as a share of the set's finite extent
+_NARROW_GAP = 0.1  # as a share of the interval's length, if that is finite
 
 
 class Probe(NamedTuple):
@@ -68,10 +68,11 @@ class ConfidenceSet:
 
     def _stretches(self) -> list[Piece]:
         """The pieces, joined across the narrow gaps that the steps of Z make near an end."""
-        ends = np.clip([self.pieces[0][0], self.pieces[-1][1]], *self.searched)
+        width = self.pieces[-1][1] - self.pieces[0][0]
+        narrow = _NARROW_GAP * (width if math.isfinite(width) else 1.0)
         stretches = [self.pieces[0]]
         for low, high in self.pieces[1:]:
-            if low - stretches[-1][1] < _NARROW_GAP * np.ptp(ends):
+            if low - stretches[-1][1] < narrow:
                 stretches[-1] = stretches[-1][0], high
             else:
                 stretches.append((low, high))
