@@ -13,6 +13,7 @@ from ivdur.inequalities.search import Search, best_fits, starting_points
 @pytest.mark.parametrize(("seed", "kappa"), [(0, 30.0), (1, 2.6)])
 def test_interval_agrees_with_a_brute_force_grid(seed, kappa):
     data = spells(1000, seed)
+    x_unit = data.x.std(ddof=0)
     fit = ivdur.bounds(data, **KEYWORDS, intercept=False, kappa=kappa, level=0.9)
     rows, cells, moments = build(data, intercept=False)
     noise = moments.noise(cells.resample(rows, 100, 0))
@@ -28,7 +29,7 @@ def test_interval_agrees_with_a_brute_force_grid(seed, kappa):
         for beta in betas:
             for shape in np.arange(1.0, 2.2, 0.025):
                 for variance in np.arange(0.1, 2.2, 0.05):
-                    if accepted(np.array([shape, beta * data.x.std(ddof=0), variance])):
+                    if accepted(np.array([shape, beta * x_unit, variance])):
                         return beta
         raise AssertionError("the grid has no accepted point")
 
@@ -38,7 +39,7 @@ def test_interval_agrees_with_a_brute_force_grid(seed, kappa):
     assert -1e-3 <= first_accepted(betas) - row.ci_low < 2 * step
     assert -1e-3 <= row.ci_high - first_accepted(betas[::-1]) < 2 * step
     for (_, end), limit in zip(fit.ends().iterrows(), (row.ci_low, row.ci_high), strict=True):
-        theta = np.array([end["shape"], end["x"] * data.x.std(ddof=0), end["variance"]])
+        theta = np.array([end["shape"], end["x"] * x_unit, end["variance"]])
         assert end["x"] == limit and accepted(theta)
         assert end.critical_value < plain.value(theta, moments.at(theta)) < 5
 
