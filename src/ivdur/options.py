@@ -32,7 +32,23 @@ def whole(keyword: str, value: object, *, least: int = 0, most: int = 2**63) -> 
 
 
 def confidence_level(value: object) -> float:
+    if isinstance(value, Real) and 1 < float(value) < 100:
+        meant = max(float(value), 100 - float(value)) / 100
+        raise OptionError(
+            f"{option('level')} must be a finite number above 0 and below 1, not {value!r}. "
+            f"For {meant * 100:g}% intervals, use {option('level', round(meant, 6))}."
+        )
     return number("level", value, above=0, below=1)
+
+
+def level_warnings(level: float) -> list[str]:
+    """A level this low is most likely the size of a test."""
+    if level > 0.2:
+        return []
+    return [
+        f"{option('level', level)} gives intervals that hold the truth in only {level * 100:g}% of samples. "
+        f"For a test of that size, use {option('level', round(1 - level, 6))}."
+    ]
 
 
 def increasing(keyword: str, values: object, *, above: float = 0.0) -> tuple[float, ...]:

@@ -154,6 +154,16 @@ def test_sampling_weights_have_no_scale():
     assert_same(values(data.assign(w=0.3), weights="w"), values(data))
 
 
+@given(seeds, st.sampled_from([1e-4, 1 / 3, 100, 1e5]))
+def test_the_scale_of_weights_with_clusters_changes_no_estimate_or_error(seed, scale):
+    data = people(200, seed).assign(w=np.arange(200) % 4, household=np.arange(200) // 2)
+    first, second = (
+        fit(data.assign(w=data.w * factor), weights="w", cluster="household", bootstrap=3).tidy()
+        for factor in (1, scale)
+    )
+    pd.testing.assert_frame_equal(first, second, rtol=1e-6, atol=1e-7)
+
+
 def test_draws_depend_on_the_seed_alone():
     data = people()
     whole = fit(data, bootstrap=8, seed=4).draws()

@@ -76,7 +76,7 @@ def late(
     trim
         Leave out the rows whose instrument score lies outside [trim, 1 - trim].
     weights
-        Whole numbers count people. Other weights are sampling weights.
+        Whole numbers count people. Other weights, and any with `cluster`, are sampling weights.
     cluster
         The bootstrap draws whole clusters. Give the person's identifier if markets overlap.
     interval
@@ -135,7 +135,8 @@ def late(
         fits = fit_markets(sample.weights)
     result = aggregate(fits, sample.support, cap)
     names, values = terms(sample.outcome_names), result.values()
-    warnings = [*columns.warnings, *diagnostics.fit_warnings(sample, fits, result, cutoff)]
+    warnings = [*columns.warnings, *options.level_warnings(level)]
+    warnings += diagnostics.fit_warnings(sample, fits, result, cutoff)
 
     def refit(row_weights: Floats) -> Floats:
         """The estimates, and then whether the draw is short of a market."""

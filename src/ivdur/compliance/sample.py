@@ -11,6 +11,9 @@ from ivdur.arrays import Bools, Floats, Ints
 from ivdur.bootstrap import Resampler
 from ivdur.data.columns import Columns, matching_columns
 from ivdur.data.covariates import Covariates
+from ivdur.data.hints.outcomes import check_outcome
+from ivdur.data.hints.repeats import check_counts, check_repeats
+from ivdur.data.hints.roles import check_roles
 from ivdur.data.spells import read_cluster, read_weights
 from ivdur.errors import OptionError, did_you_mean, listing, option
 
@@ -71,6 +74,7 @@ def read_sample(
     treated = columns.binary("treatment", treatment)
     roles = {"outcome": specs, "treatment": [treatment], "instrument": [instrument]}
     _refuse_as_covariates(columns, design, roles)
+    check_roles(columns, **roles, covariates=design.columns, market=market, weights=weights, cluster=cluster)
     outcomes = dict(_read_outcome(columns, spec) for spec in specs)
     if len(outcomes) < len(specs):
         raise OptionError(f"{option('outcome')} names a column twice. Give each once.")
@@ -78,9 +82,14 @@ def read_sample(
     matrix, names = design.matrix(columns)
     # The bootstrap treats fractional weights as sampling weights, so they need no cluster.
     weight = read_weights(columns, weights, clustered=True)
-    counts_people = not (weight % 1).any()
+    counts_people = cluster is None and not (weight % 1).any()
+    if weights is not None and counts_people:
+        check_counts(columns, weights, weight)
     people = weight if counts_people else np.sign(weight)
     clusters = read_cluster(columns, cluster)
+    check_repeats(columns, next(iter(outcomes.values())), weight, clusters)
+    for spec, values in zip(specs, outcomes.values(), strict=True):
+        check_outcome(columns, spec, values, "For the hazard, use wof or a rank estimator.")
 
     levels = _instrument_levels(columns, instrument)
     markets, rows = _split_markets(columns, market, instrument, levels, people)
@@ -119,12 +128,8 @@ def _outcome_specs(data: pd.DataFrame, outcome: object) -> list[str]:
     return specs
 
 
-def _names_a_value(columns: Columns, spec: str) -> bool:
-    return spec.count("=") > columns.name(spec).count("=")
-
-
 def _read_outcome(columns: Columns, spec: str) -> tuple[str, Floats]:
-    if _names_a_value(columns, spec):
+    if columns.names_a_value(spec):
         return spec, columns.binary("outcome", spec).astype(np.float64)
     values = columns.numeric_or_categorical(spec)
     if isinstance(values, pd.Categorical):
@@ -185,7 +190,7 @@ def _limits(pair: object) -> tuple[float, float]:
 def _instrument_levels(columns: Columns, spec: str) -> Floats:
     """The instrument as numbers whose order says which rows are the more encouraged."""
     column = columns.series(spec)
-    if not _names_a_value(columns, spec) and column.nunique() > 2:
+    if not columns.names_a_value(spec) and column.nunique() > 2:
         if isinstance(column.dtype, pd.CategoricalDtype) and column.cat.ordered:
             return column.cat.codes.to_numpy(dtype=np.float64)
         values = pd.to_numeric(column.astype(object), errors="coerce")

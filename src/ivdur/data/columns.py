@@ -2,17 +2,19 @@
 
 Messages cite a row by its label in the frame's index. A file reader leaves in `DataFrame.attrs`:
 
-    source        the file's name
-    value_labels  {column: {code: label}}
-    warnings      what every fit should report
-    cautions      {column: what a fit that uses it should report}
-    unclear       {column: why its text cannot be read as numbers}
-    hint          what may explain a column that is not found
+    source           the file's name
+    value_labels     {column: {code: label}}
+    variable_labels  {column: its description}
+    warnings         what every fit should report
+    cautions         {column: what a fit that uses it should report}
+    unclear          {column: why its text cannot be read as numbers}
+    hint             what may explain a column that is not found
 """
 
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable
+from functools import cached_property
 from typing import NoReturn
 
 import numpy as np
@@ -70,9 +72,13 @@ class Columns:
         require_frame(data)
         self._source = f"{data.attrs['source']}: " if "source" in data.attrs else ""
         self._value_labels = data.attrs.get("value_labels", {})
+        self._variable_labels = data.attrs.get("variable_labels", {})
         self._unclear = data.attrs.get("unclear", {})
         self._hint = data.attrs.get("hint", "")
-        self._header = data.iloc[:0]
+        # A view without the attrs, which pandas would copy with every column that is looked at.
+        self._data = pd.DataFrame(data, copy=False)
+        self._kept: Ints | None = None
+        self._suspicions: list[str] = []
         self._resolved: dict[str, tuple[Hashable, str | None]] = {}
         self.warnings: list[str] = list(data.attrs.get("warnings", ()))
         if data.empty:
@@ -82,13 +88,76 @@ class Columns:
         names = dict.fromkeys(self._split(spec)[0] for spec in used if isinstance(spec, str))
         cautions = data.attrs.get("cautions", {})
         self.warnings += [f"Column {name!r} {cautions[name]}" for name in names if name in cautions]
-        self._frame = self._complete_rows(data[list(names)], drop_missing)
+        self._frame = self._complete_rows(self._data[list(names)], drop_missing)
 
     def __len__(self) -> int:
         return len(self._frame)
 
     def fail(self, message: str) -> NoReturn:
-        raise DataError(self._source + message)
+        raise DataError("\n".join([self._source + message, *self._suspicions]))
+
+    def warn(self, warning: str) -> None:
+        if warning not in self.warnings:
+            self.warnings.append(warning)
+
+    def suspect(self, warning: str) -> None:
+        """Warn of a likely mistake. A later refusal repeats it, since it may be the cause."""
+        if warning not in self.warnings:
+            self._suspicions.append(warning)
+        self.warn(warning)
+
+    def adopt(self, other: "Columns") -> None:
+        """Take over the warnings about another reading of the same data."""
+        for warning in other.warnings:
+            (self.suspect if warning in other._suspicions else self.warn)(warning)
+
+    @property
+    def used_names(self) -> list[Hashable]:
+        return list(self._frame.columns)
+
+    @cached_property
+    def all_names(self) -> list[Hashable]:
+        """Every column, used or not, that its name picks out; and the index, if that has a name."""
+        header, index = self._data.columns, self._data.index.name
+        single = list(header[~header.duplicated(keep=False)])
+        return single if index in (None, "row") or index in header else [*single, index]
+
+    def any_series(self, name: Hashable, rows: Ints | None = None) -> pd.Series:
+        """One of `all_names`, unchecked, in the rows in use or in some of them."""
+        column = self._data[name] if name in self._data.columns else self._data.index.to_series()
+        if self._kept is not None:
+            rows = self._kept if rows is None else self._kept[rows]
+        return column if rows is None else column.iloc[rows]
+
+    def codes(self, name: Hashable, rows: Ints | None = None) -> Ints:
+        """The same as codes 0, 1, ..., with -1 for a missing value."""
+        column = self.any_series(name, rows)
+        if column.dtype == object:
+            column = column.astype(str).mask(column.isna())  # a cell may be a list
+        codes, values = pd.factorize(column)
+        if not types.is_numeric_dtype(column):
+            blanks = [code for code, value in enumerate(values.tolist()) if not str(value).strip()]
+            codes[np.isin(codes, blanks)] = -1
+        return codes.astype(np.int64, copy=False)
+
+    def variable_label(self, name: Hashable) -> str:
+        return str(self._variable_labels.get(name) or "")
+
+    def has_value_labels(self, spec: str) -> bool:
+        return bool(self._value_labels.get(self._split(spec)[0]))
+
+    def cell(self, spec: str, rows: Bools) -> str:
+        """The value in these rows, which should share it; empty if there are none."""
+        return _label(self.series(spec).iloc[int(rows.argmax())]) if rows.any() else ""
+
+    def value_label(self, spec: str, rows: Bools) -> str:
+        """The same by its label, if it has one."""
+        labels, cell = self._value_labels.get(self._split(spec)[0], {}), self.cell(spec, rows)
+        return next((str(label) for code, label in labels.items() if _label(code) == cell), cell)
+
+    def names_a_value(self, spec: str) -> bool:
+        """Whether this is `COLUMN=VALUE`."""
+        return self._split(spec)[1] is not None
 
     def name(self, spec: str) -> str:
         """The column's name as the data spell it."""
@@ -129,7 +198,7 @@ class Columns:
         # Among plain numbers, a labelled one is often a code such as 99 for 'refused'.
         if labelled is not None and labelled.any() and not labelled.all():
             codes = listing(f"{_label(code)} ({labels[code]})" for code in sorted(column[labelled].unique()))
-            self._warn(
+            self.warn(
                 f"Column {self.name(name)!r} has the labelled values {codes}, which were used as numbers. "
                 "If they stand for missing values, set them to missing."
             )
@@ -170,7 +239,7 @@ class Columns:
             remedy = f"Spell them alike, or write C({self.name(name)}) in a formula if they differ."
             self.refuse(codes == rare, name, f"has another spelling of {levels[common]!r}", remedy)
         if not as_labels and len(levels) > _MANY_LABELS and all(re.search(r"\d", level) for level in levels):
-            self._warn(
+            self.warn(
                 f"Column {self.name(name)!r} is text, such as {levels[0]!r}, so it was taken as "
                 f"{len(levels):,} categories. If it is a quantity or a date, convert it to plain numbers."
             )
@@ -182,7 +251,7 @@ class Columns:
         if not types.is_numeric_dtype(column):
             codes, levels = self._text_groups(column)
             if twins := _lookalikes(levels):
-                self._warn(
+                self.warn(
                     f"Column {self.name(name)!r} has both {listing(repr(levels[at]) for at in twins)}, which "
                     "count as different groups. If they are one, spell them alike."
                 )
@@ -208,10 +277,6 @@ class Columns:
         codes, spellings = pd.factorize(column.astype(str))
         merged, levels = pd.factorize(spellings.str.strip().str.normalize("NFC"), sort=True)
         return merged[codes].astype(np.int64), list(levels)
-
-    def _warn(self, warning: str) -> None:
-        if warning not in self.warnings:
-            self.warnings.append(warning)
 
     def _named_ones(self, spec: str, wanted: str, cells: list[str], labels: list[str]) -> list[bool]:
         key = _folded(_label(wanted))
@@ -273,7 +338,7 @@ class Columns:
         """Resolve `COLUMN` or `COLUMN=VALUE`. Either part may itself hold an equals sign."""
         cuts = [at for at, character in enumerate(spec) if character == "="]
         for name, value in [(spec, None), *((spec[:at], spec[at + 1 :].strip()) for at in reversed(cuts))]:
-            found = matching_columns(self._header, name)
+            found = matching_columns(self._data, name)
             if len(found) > len(set(found)):
                 self.fail(f"{len(found)} columns are called {name!r}. Rename all but one.")
             if len(found) > 1:
@@ -281,7 +346,7 @@ class Columns:
             if found:
                 return found[0], value
         name = spec.partition("=")[0]
-        self.fail(f"there is no column {name!r}. {did_you_mean(name, self._header.columns)}{self._hint}")
+        self.fail(f"there is no column {name!r}. {did_you_mean(name, self._data.columns)}{self._hint}")
 
     def _complete_rows(self, frame: pd.DataFrame, drop_missing: bool) -> pd.DataFrame:
         missing = {name: _is_missing(column) for name, column in frame.items()}
@@ -305,6 +370,7 @@ class Columns:
                 f"Fill them in, or drop those rows with {option('drop_missing', True)}."
             )
         self.warnings.append(f"Dropped {share} for missing values: {counts}.")
+        self._kept = np.flatnonzero(~incomplete)
         return frame[~incomplete]
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from ivdur.arrays import Floats
 from ivdur.data import formulas
 from ivdur.data.columns import Columns, matching_columns, require_frame
+from ivdur.data.hints.codes import check_missing_codes
 from ivdur.errors import OptionError, listing, option
 
 MAX_COVARIATES = 5_000
@@ -46,6 +47,9 @@ class Covariates:
             name: columns.numeric_or_categorical(name, as_labels=formulas.is_category(self.formula, name))
             for name in self.columns
         }
+        for name, value in values.items():
+            if not isinstance(value, pd.Categorical):
+                check_missing_codes(columns, name, value)
         widths = {n: len(v.categories) if isinstance(v, pd.Categorical) else 1 for n, v in values.items()}
         if sum(widths.values()) > MAX_COVARIATES:
             columns.fail(

@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import NoReturn
 
 import numpy as np
@@ -10,6 +10,9 @@ import pandas as pd
 
 from ivdur.arrays import Floats
 from ivdur.data.columns import Columns
+from ivdur.data.expressions import QUOTED, Expression
+from ivdur.data.hints.operators import operator_doubts
+from ivdur.data.rounding import snapped
 from ivdur.errors import IvdurError, OptionError, listing
 
 _TRANSFORMS = ("C", "I", "bs", "center", "exp", "log", "poly", "scale")
@@ -18,13 +21,12 @@ _FUNCTIONS = (*_TRANSFORMS, *(f"np.{name}" for name in _NUMPY))
 _ARITHMETIC = (ast.BinOp, ast.UnaryOp, ast.Compare, ast.Constant, ast.List, ast.keyword)
 _SYMBOLS = (ast.operator, ast.unaryop, ast.cmpop, ast.Load)
 _GUARD = "\ue000"
-_QUOTED = re.compile(r"`([^`]*)`")
 
 
 def is_plain_list(spec: str) -> bool:
     """Whether the string is bare words or has a comma outside brackets: no formula is either."""
     outside, depth = "", 0
-    for character in _QUOTED.sub("()", spec):
+    for character in QUOTED.sub("()", spec):
         depth += (character in "([{") - (character in ")]}")
         outside += character if depth == 0 else ""
     return "," in outside or (re.fullmatch(r"[\w\s.]*", spec) is not None and spec.strip() != "1")
@@ -42,7 +44,9 @@ def columns_of(formula: str) -> tuple[str, ...]:
     try:
         terms = Formula(formula)
     except Exception as error:
-        _unreadable(formula, error)
+        _unreadable(
+            formula, error, "Arithmetic and comparisons go inside I(), as in I(2 * age) or I(age > 35). "
+        )
     if not isinstance(terms, SimpleFormula):
         _unreadable(formula, "give the right-hand side only, without ~ or |")
     names: list[str] = []
@@ -50,17 +54,19 @@ def columns_of(formula: str) -> tuple[str, ...]:
         if factor.eval_method.value == "lookup":
             names.append(factor.expr)
         elif factor.eval_method.value == "python":
-            quoted = _QUOTED.findall(factor.expr)
+            quoted = QUOTED.findall(factor.expr)
             try:
-                tree = ast.parse(_QUOTED.sub(" ... ", factor.expr).strip(), mode="eval").body
+                tree = ast.parse(QUOTED.sub(" ... ", factor.expr).strip(), mode="eval").body
             except SyntaxError as error:
                 _unreadable(formula, error.msg)
             # Backticks inside strings would hide what lies between them from this check.
             if len(quoted) != sum(getattr(node, "value", None) is ... for node in ast.walk(tree)) or (
-                "..." in _QUOTED.sub("", factor.expr)
+                "..." in QUOTED.sub("", factor.expr)
             ):
                 _unreadable(formula, "backticks are for column names only")
             names += [*quoted, *_names_in(tree, formula)]
+            for fault in Expression(factor.expr).faults():
+                _unreadable(formula, fault)
     return tuple(dict.fromkeys(names))
 
 
@@ -71,6 +77,8 @@ def _names_in(node: ast.AST, formula: str) -> list[str]:
         children: list[ast.AST] = [*node.args, *node.keywords]
     elif isinstance(node, _ARITHMETIC + _SYMBOLS):
         children = list(ast.iter_child_nodes(node))
+    elif isinstance(node, ast.BoolOp):
+        _unreadable(formula, "write (a > 1) & (b == 0) for 'and', and the same with | for 'or'")
     else:
         _unreadable(
             formula,
@@ -84,17 +92,35 @@ def evaluate(
     formula: str, values: Mapping[str, Floats | pd.Categorical], columns: Columns
 ) -> tuple[Floats, tuple[str, ...]]:
     from formulaic import Formula
+    from formulaic.parser.types import Factor, Term
 
+    typed = [term for term in Formula(formula) if term != "1"]
+    factors = (factor for term in typed for factor in term.factors)
+    expressions = {f.expr: Expression(f.expr) for f in factors if f.eval_method.value == "python"}
+    doubts = [doubt for expression in expressions.values() for doubt in expression.doubts(values)]
+    for doubt in [*operator_doubts(formula, values), *doubts]:
+        columns.suspect(doubt)
+    values = _on_thresholds(values, expressions.values())
+    counting = {text: new for text, parsed in expressions.items() if (new := parsed.with_counts()) != text}
+    rewritten = [
+        Term(
+            Factor(counting[f.expr], eval_method="python") if f.expr in counting else f for f in term.factors
+        )
+        for term in typed
+    ]
     frame = pd.DataFrame({name: _guarded(value) for name, value in values.items()}, index=range(len(columns)))
     # The baseline hazard holds the constant, so categories lose a level even after `- 1`.
-    terms = Formula(["1", *(term for term in Formula(formula) if term != "1")])
+    terms = Formula(["1", *rewritten])
     try:
         with np.errstate(all="ignore"):
             design = terms.get_model_matrix(frame, context={}, na_action="ignore").iloc[:, 1:]
         matrix = design.to_numpy(dtype=np.float64)
     except Exception as error:
-        _unreadable(formula, error)
-    for name, column in zip(design.columns, matrix.T, strict=True):
+        _unreadable(formula, error, "".join(f"{doubt} " for doubt in doubts))
+    names = [name.replace(_GUARD, "") for name in design.columns]
+    for text, new in counting.items():
+        names = [name.replace(new, text) for name in names]
+    for name, column in zip(names, matrix.T, strict=True):
         if not np.isfinite(column).all():
             named = [c for c in values if re.search(rf"(?<!\w){re.escape(c)}(?!\w)", name)] or list(values)
             if not named:
@@ -105,7 +131,18 @@ def evaluate(
                 f"leaves {name} without a finite value",
                 "Change the formula, or correct the value.",
             )
-    return np.ascontiguousarray(matrix), tuple(name.replace(_GUARD, "") for name in design.columns)
+    return np.ascontiguousarray(matrix), tuple(names)
+
+
+def _on_thresholds(
+    values: Mapping[str, Floats | pd.Categorical], expressions: Iterable[Expression]
+) -> Mapping[str, Floats | pd.Categorical]:
+    """So that `dose > 0.1` is false for a 0.1 that was stored in single precision."""
+    moved = dict(values)
+    for name, constant in (pair for expression in expressions for pair in expression.compared()):
+        if isinstance(value := moved[name], np.ndarray) and isinstance(constant, int | float):
+            moved[name] = snapped(value, [constant])
+    return moved
 
 
 def _guarded(value: Floats | pd.Categorical) -> Floats | pd.Categorical:
@@ -115,11 +152,11 @@ def _guarded(value: Floats | pd.Categorical) -> Floats | pd.Categorical:
     return value.rename_categories(lambda level: _GUARD + level if str(level).startswith("__") else level)
 
 
-def _unreadable(formula: str, reason: object) -> NoReturn:
+def _unreadable(formula: str, reason: object, advice: str = "") -> NoReturn:
     if isinstance(reason, IvdurError):
         raise reason
     first_line = str(reason).partition("\n")[0].rstrip(". ")
     raise OptionError(
         f"the covariates {formula!r} are neither columns of the data nor a usable formula: {first_line}. "
-        "In a formula, put backticks around a name with spaces or signs."
+        f"{advice}In a formula, put backticks around a name with spaces or signs."
     )

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,10 @@ import pandas as pd
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import Covariates
-from ivdur.data.spells import ROUNDING, Spells, read_spells
+from ivdur.data.follow_up import read_times
+from ivdur.data.hints.roles import check_covariates, check_roles
+from ivdur.data.rounding import ROUNDING, Breaks, snapped_to_breaks
+from ivdur.data.spells import Spells, read_spells
 from ivdur.errors import OptionError, option
 
 
@@ -118,23 +121,28 @@ def read_periods(
     grouped: str | None = None,
     complete_paths: bool = False,
     drop_missing: bool = False,
+    breaks: Breaks | None = None,
 ) -> tuple[Periods, Columns]:
     """Read a row per person or, with `id` and `start`, a row per period that ends at `duration`."""
+    of_people: dict[str, Any] = {
+        "duration": duration,
+        "event": event,
+        "censor_time": censor_time,
+        "weights": weights,
+        "strata": strata,
+        "cluster": cluster,
+    }
 
     def read_people(frame: pd.DataFrame, *, with_paths: bool) -> tuple[Spells, Columns]:
         return read_spells(
             frame,
-            duration=duration,
-            event=event,
-            censor_time=censor_time,
+            **of_people,
             treatment=treatment if with_paths else None,
             instrument=instrument if with_paths else None,
             covariates=covariates if with_paths else None,
-            weights=weights,
-            strata=strata,
-            cluster=cluster,
             grouped=grouped,
             drop_missing=drop_missing,
+            breaks=breaks,
         )
 
     if id is None and start is None and not complete_paths:
@@ -160,25 +168,30 @@ def read_periods(
         layout.require_constant(name)
     outcome_rows = layout.outcome_rows(event, complete_paths)
     people, outcome_columns = read_people(data.iloc[layout.rows[outcome_rows]], with_paths=False)
-    columns.warnings += [*dropped, *outcome_columns.warnings]
+    columns.warnings += dropped
+    columns.adopt(outcome_columns)
+    check_roles(columns, **of_people, treatment=treatment, instrument=instrument, covariates=design.columns)
     if complete_paths:
         layout.require_paths_to(people.censor_time)
 
     matrix, names = design.matrix(columns)
+    starts = snapped_to_breaks(layout.start, breaks or {})
     periods = Periods(
         replace(people, covariate_names=names),
         layout.person,
-        layout.start,
+        starts,
         columns.binary("treatment", treatment)[layout.rows],
         columns.binary("instrument", instrument)[layout.rows],
         matrix[layout.rows],
         complete_paths,
     )
-    followed = (layout.start < people.censor_time[layout.person]) | layout.opens
+    followed = (starts < people.censor_time[layout.person] * (1 - ROUNDING)) | layout.opens
     # After an exit the treatment means nothing, so it stays as it was.
     last_seen = np.minimum(np.arange(len(layout.rows)), outcome_rows[layout.person])
     periods = replace(periods, treatment=periods.treatment[last_seen])
-    return periods._keep(followed)._merged()._summarised(), columns
+    periods = periods._keep(followed)._merged()._summarised()
+    check_covariates(columns, periods.people.covariates, names, people.duration, people.event)
+    return periods, columns
 
 
 def _whole_people(data: pd.DataFrame, id: str, used: Sequence[object]) -> tuple[pd.DataFrame, list[str]]:
@@ -195,7 +208,7 @@ def _whole_people(data: pd.DataFrame, id: str, used: Sequence[object]) -> tuple[
         columns.fail("every person has a period with a missing value. Fill them in, or use other columns.")
     others = int(intact.sum() - kept.sum())
     more = f" The other {others:,} rows of the same people were dropped too." if others else ""
-    return data[kept], [columns.warnings[0] + more]
+    return data[kept], [columns.warnings[-1] + more]
 
 
 @dataclass(frozen=True)
@@ -213,10 +226,9 @@ class _Layout:
     @classmethod
     def of(cls, columns: Columns, id: str, start: str, duration: str, *, grouped: bool) -> Self:
         person, labels = columns.groups(id)
-        begins, ends = columns.numeric(start), columns.numeric(duration)
-        if grouped:
-            remedy = f"Count completed periods, or leave out {option('grouped')}."
-            columns.refuse(begins % 1 != 0, start, "is not a whole number", remedy)
+        begins, ends = read_times(columns, start, grouped=grouped), columns.numeric(duration)
+        # A start worked out as the end less the length may miss zero.
+        begins[np.abs(begins) <= ROUNDING * np.minimum(ends, np.median(ends))] = 0
         rows = np.lexsort([ends, begins, person])
         layout = cls(columns, id, labels, rows, person[rows], begins[rows], ends[rows])
         layout._require_unbroken(start, duration)

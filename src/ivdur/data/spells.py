@@ -1,6 +1,5 @@
 """The validated spells that every duration estimator works on."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
@@ -12,10 +11,12 @@ from ivdur import options
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import Covariates
-from ivdur.errors import OptionError, option
-
-# Relative slack for times that were stored in single precision or rounded on export.
-ROUNDING = 1e-6
+from ivdur.data.follow_up import read_follow_up
+from ivdur.data.hints.repeats import check_counts, check_repeats
+from ivdur.data.hints.roles import check_covariates, check_grouping, check_roles
+from ivdur.data.rounding import ROUNDING as ROUNDING
+from ivdur.data.rounding import Breaks
+from ivdur.errors import option
 
 
 @dataclass(frozen=True)
@@ -76,15 +77,32 @@ def read_spells(
     grouped: str | None = None,
     drop_missing: bool = False,
     other_columns: Iterable[str | None] = (),
+    breaks: Breaks | None = None,
 ) -> tuple[Spells, Columns]:
-    """Check the design's keywords against the data. `other_columns` can be read from the `Columns`."""
+    """Check the design's keywords against the data. `other_columns` can be read from the `Columns`.
+
+    `breaks` holds the keywords that cut the time axis, such as `knots`. A duration that misses one of
+    their points by round-off is put on it.
+    """
     if grouped is not None:
         options.choice("grouped", grouped, ("midpoint", "spread"))
     design = Covariates.parse(data, covariates)
     named = [duration, event, censor_time, treatment, instrument, weights, strata, cluster]
     columns = Columns(data, [*named, *design.columns, *other_columns], drop_missing=drop_missing)
     n = len(columns)
-    time, exited, limit = _read_outcome(columns, duration, event, censor_time, grouped)
+    check_roles(
+        columns,
+        duration=duration,
+        event=event,
+        censor_time=censor_time,
+        treatment=treatment,
+        instrument=instrument,
+        covariates=design.columns,
+        weights=weights,
+        strata=strata,
+        cluster=cluster,
+    )
+    time, exited, limit = read_follow_up(columns, duration, event, censor_time, grouped, breaks or {})
     if columns.name(duration) in map(columns.name, design.columns):
         columns.fail(f"column {columns.name(duration)!r} is the duration, so it cannot be a covariate too.")
     matrix, names = design.matrix(columns)
@@ -108,6 +126,9 @@ def read_spells(
             f"no spell ends in an exit. Check {option('event')} and {option('censor_time')}: "
             "an event is 1 for an exit and 0 for a censored spell."
         )
+    check_covariates(columns, matrix, names, time, exited)
+    check_grouping(columns, "strata", strata, time)
+    check_repeats(columns, time, spells.weights, spells.cluster)
     return spells, columns
 
 
@@ -123,6 +144,8 @@ def read_weights(columns: Columns, name: str | None, *, clustered: bool) -> Floa
             f"The weights in {columns.name(name)!r} are not whole numbers, but standard errors take each "
             f"as a number of people. For sampling weights, pass a person identifier as {option('cluster')}."
         )
+    if not clustered:
+        check_counts(columns, name, weights)
     return weights
 
 
@@ -135,78 +158,3 @@ def read_cluster(columns: Columns, name: str | None) -> Ints | None:
     if len(labels) < 30:
         columns.warnings.append(f"With only {len(labels)} clusters, the intervals may be too narrow.")
     return codes
-
-
-def _read_outcome(
-    columns: Columns, duration: str, event: str | None, censor_time: float | str | None, grouped: str | None
-) -> tuple[Floats, Bools, Floats]:
-    """Observed time, exit indicator and potential censoring time."""
-    time = columns.numeric(duration)
-    columns.refuse(time < 0, duration, "is negative", "Correct it, or empty the cell if it codes 'missing'.")
-    if grouped:
-        remedy = f"Count completed periods, or leave out {option('grouped')}."
-        columns.refuse(time != np.floor(time), duration, "is not a whole number", remedy)
-    exited = np.ones(len(time), dtype=bool) if event is None else columns.binary("event", event)
-    if event is not None and re.fullmatch(r"(is_?|r_?)?cens(or|ored|oring|rd)?", event.casefold()):
-        columns.warnings.append(
-            f"Column {columns.name(event)!r} was read with 1 as an exit. If 1 marks a censored spell, "
-            f"use {option('event', f'{event}=0')}; if not, {option('event', f'{event}=1')}."
-        )
-
-    if censor_time is None:
-        limit = np.full(len(time), np.inf)
-        if event is None:
-            columns.warnings.append(
-                f"Every spell counts as an exit, as neither {option('event')} nor {option('censor_time')} "
-                "was given."
-            )
-    elif isinstance(censor_time, str):
-        limit = _read_censor_column(columns, censor_time, duration, time, grouped)
-        if event is None:
-            exited = time < limit * (1 - ROUNDING)
-        elif grouped:
-            remedy = "An exit counted as w falls in [w, w+1), so its censoring time must be w + 1 or more."
-            columns.refuse(exited & (time >= limit), duration, "has an exit after its censoring time", remedy)
-        limit = np.maximum(limit, time)
-    else:
-        limit = np.full(len(time), options.number("censor_time", censor_time, above=0))
-        if grouped and limit[0] % 1:
-            raise OptionError(f"with {option('grouped')}, {option('censor_time')} must be a whole number.")
-        exited = exited & (time < limit)
-        time = np.minimum(time, limit)
-
-    if not time.any():
-        columns.fail(
-            f"every duration in column {columns.name(duration)!r} is zero. Use a finer unit of time."
-        )
-    if not grouped:
-        columns.warnings += _grouping_hints(time[exited])
-    return time, exited, limit
-
-
-def _read_censor_column(
-    columns: Columns, name: str, duration: str, time: Floats, grouped: str | None
-) -> Floats:
-    limit = columns.numeric(name)
-    columns.refuse(
-        time > limit * (1 + ROUNDING),
-        duration,
-        f"runs past the person's own censoring time in {columns.name(name)!r}",
-        "The censoring time is how long the person could have been followed, in the duration's unit.",
-    )
-    if grouped:
-        remedy = f"Count completed periods, or leave out {option('grouped')}."
-        columns.refuse(limit % 1 != 0, name, "is not a whole number", remedy)
-    return limit
-
-
-def _grouping_hints(exits: Floats) -> list[str]:
-    remedy = f"If they count completed periods, use {option('grouped', 'spread')}."
-    hints = []
-    if (exits == 0).any():
-        hints.append(
-            f"{(exits == 0).sum():,} exits have duration zero, so durations may be grouped. {remedy}"
-        )
-    if (exits == np.floor(exits)).all() and len(exits) >= 5 * len(np.unique(exits)) > 0:
-        hints.append(f"The durations are whole numbers with many ties, but were taken as exact. {remedy}")
-    return hints

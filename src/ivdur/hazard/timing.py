@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ivdur import options
 from ivdur.arrays import Floats, Ints, kernel
 from ivdur.data.columns import Columns
+from ivdur.data.rounding import snapped_to_whole
 from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, listing, option
 
@@ -61,6 +62,8 @@ class Timing:
             options.increasing("effect_knots", effect_knots),
             math.inf if window is None else options.number("window", window, above=0),
         )
+        if spells.grouped:
+            timing = timing._on_whole_periods()
         if len(timing.knots) + len(timing.effect_knots) >= MAX_PIECES:
             raise OptionError(
                 f"the hazard may have up to {MAX_PIECES:,} pieces. List fewer {option('knots')}."
@@ -70,6 +73,15 @@ class Timing:
         if spells.grouped == "spread" and (timing.segment_starts() % 1).any():
             raise OptionError(f"with {option('grouped', 'spread')}, knots and window must be whole periods.")
         return timing
+
+    def _on_whole_periods(self) -> "Timing":
+        """With a point such as 0.1 * 30 put on the period that it misses by round-off."""
+        knots, effect_knots = (
+            options.increasing(keyword, snapped_to_whole(np.array(points)))
+            for keyword, points in (("knots", self.knots), ("effect_knots", self.effect_knots))
+        )
+        window = self.window if math.isinf(self.window) else float(snapped_to_whole(np.array(self.window)))
+        return replace(self, knots=knots, effect_knots=effect_knots, window=window)
 
     def baseline_labels(self) -> list[str]:
         return [interval_label(*ends) for ends in pairwise((0, *self.knots, math.inf))]

@@ -10,6 +10,10 @@ import pandas as pd
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import MAX_COVARIATES, Covariates, require_full_rank
+from ivdur.data.hints.outcomes import check_outcome
+from ivdur.data.hints.repeats import check_repeats
+from ivdur.data.hints.roles import check_covariates, check_grouping, check_roles
+from ivdur.data.rounding import Breaks
 from ivdur.data.spells import read_cluster, read_spells, read_weights
 from ivdur.errors import listing, option
 
@@ -62,6 +66,7 @@ def read_sample(
     weights: str | None,
     cluster: str | None,
     drop_missing: bool,
+    breaks: Breaks | None = None,
 ) -> Sample:
     used = [treatment, instrument, *outcomes, *covariates.columns, *conditioning.columns, strata]
     if duration is None:
@@ -69,6 +74,11 @@ def read_sample(
         case_weights = read_weights(columns, weights, clustered=cluster is not None)
         clusters = read_cluster(columns, cluster)
         outcome, exited = _read_outcomes(columns, outcomes, binary_outcome), np.ones(len(columns), dtype=bool)
+        check_repeats(columns, np.atleast_2d(outcome.T)[0], case_weights, clusters)
+        # Several outcomes go to the user's own function, which may allow for censoring.
+        if len(outcomes) == 1:
+            remedy = f"For the hazard, use {option('objective', 'mph')} with {option('duration')}."
+            check_outcome(columns, outcomes[0], outcome, remedy)
     else:
         spells, columns = read_spells(
             data,
@@ -80,6 +90,7 @@ def read_sample(
             grouped=grouped,
             drop_missing=drop_missing,
             other_columns=used,
+            breaks=breaks,
         )
         outcome, exited, case_weights, clusters = (
             spells.duration,
@@ -87,8 +98,23 @@ def read_sample(
             spells.weights,
             spells.cluster,
         )
+    check_roles(
+        columns,
+        duration=duration,
+        event=event,
+        outcome=list(outcomes),
+        treatment=treatment,
+        instrument=instrument,
+        covariates=[*covariates.columns, *conditioning.columns],
+        weights=weights,
+        strata=strata,
+        cluster=cluster,
+    )
     indicators, labels = _strata_indicators(columns, strata, case_weights > 0)
     (x, x_names), (w, w_names) = covariates.matrix(columns), conditioning.matrix(columns)
+    if duration is not None:
+        check_covariates(columns, x, x_names, outcome, exited)
+        check_grouping(columns, "strata", strata, outcome)
     sample = Sample(
         outcome=outcome,
         event=exited,
@@ -124,9 +150,7 @@ def _read_outcomes(columns: Columns, names: Sequence[str], binary: bool) -> Floa
     if binary:
         return 1.0 * columns.binary("outcome", names[0])
     values = [
-        1.0 * columns.binary("outcome", name)
-        if name.count("=") > columns.name(name).count("=")
-        else columns.numeric(name)
+        1.0 * columns.binary("outcome", name) if columns.names_a_value(name) else columns.numeric(name)
         for name in names
     ]
     return values[0] if len(values) == 1 else np.column_stack(values)

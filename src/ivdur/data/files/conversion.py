@@ -30,6 +30,7 @@ class Table:
     delimiter: str | None = None
     stored: dict[int, np.ndarray] = field(default_factory=dict)  # a sheet's true numbers, beside its text
     value_labels: dict[str, dict[object, str]] = field(default_factory=dict)
+    variable_labels: dict[str, str] = field(default_factory=dict)
     unclear: dict[str, str] = field(default_factory=dict)
     cautions: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

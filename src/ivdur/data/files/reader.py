@@ -58,8 +58,9 @@ def read(
     Returns
     -------
     A frame indexed by the file's line or row numbers, which the estimators cite in messages.
-    `attrs["source"]` is the file's name, `attrs["value_labels"]` is {column: {code: label}}, and
-    `attrs["warnings"]` names any totals or notes that were left out.
+    `attrs["source"]` is the file's name, `attrs["value_labels"]` is {column: {code: label}},
+    `attrs["variable_labels"]` is {column: description}, and `attrs["warnings"]` names any totals or notes
+    that were left out.
 
     Raises
     ------
@@ -135,6 +136,7 @@ def _frame(table: Table, source: str) -> pd.DataFrame:
     frame.attrs = {
         "source": source,
         "value_labels": table.value_labels,
+        "variable_labels": table.variable_labels,
         "warnings": table.warnings,
         "unclear": table.unclear,
         "cautions": table.cautions,

@@ -68,6 +68,7 @@ def read_statistical(path: Path, kind: str, encoding: str | None) -> Table:
         columns=[_from_pandas(column, about.readstat_variable_types[name]) for name, column in frame.items()],
         rows=np.arange(len(frame)) + 1,
         value_labels=about.variable_value_labels,
+        variable_labels={name: label for name, label in about.column_names_to_labels.items() if label},
     )
     for name, display in about.original_variable_types.items():
         if _DATE_FORMAT.match(display or ""):
