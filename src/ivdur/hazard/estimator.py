@@ -117,7 +117,9 @@ def mph(
         grouped=grouped,
         drop_missing=drop_missing,
         other_columns=specs,
+        breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
+    columns.warnings += options.level_warnings(level)
     counted = spells.weights > 0
     spells = specification.for_likelihood(spells.take(counted))
     treatments = {

@@ -114,7 +114,9 @@ def bounds(
         grouped=grouped,
         drop_missing=drop_missing,
         other_columns=[weights],
+        breaks={"knots": knots, "grid": grid},
     )
+    columns.warnings += options.level_warnings(level)
     spells = _weighted(spells, columns, weights, population=interval == "identified")
     spells, groups = _discretised(spells, columns, bins, bin_value)
     cells = Cells.tabulate(spells, parse_grid(grid, spells))

@@ -6,9 +6,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ivdur import options
 from ivdur.arrays import Floats
 from ivdur.bootstrap import Inference
 from ivdur.data.columns import Columns
+from ivdur.data.hints.roles import check_exposure, check_roles
 from ivdur.data.spells import read_spells
 from ivdur.errors import OptionError, option
 from ivdur.hazard.timing import Timing
@@ -101,9 +103,13 @@ def rpsftm(
         grouped=grouped,
         drop_missing=drop_missing,
         other_columns=[exposure, effect_modifier],
+        breaks={"window": window},
     )
+    columns.warnings += options.level_warnings(level)
+    check_roles(columns, duration=duration, event=event, effect_modifier=effect_modifier)
     if exposure is not None:
         spells = replace(spells, treatment=_read_exposure(columns, exposure))
+        check_exposure(columns, exposure, spells.treatment, spells.duration)
     counted = spells.weights > 0
     spells = spells.take(counted)
     require_two_arms(spells, columns, instrument, received)

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from ivdur import options
 from ivdur.arrays import Floats
 from ivdur.bootstrap import Inference
 from ivdur.data.covariates import require_full_rank
+from ivdur.data.hints.roles import check_grouping, check_roles
 from ivdur.data.spells import read_spells
 from ivdur.errors import option
 from ivdur.hazard.analysis import Analysis
@@ -152,7 +154,11 @@ def two_stage_rank(
         grouped=grouped,
         drop_missing=drop_missing,
         other_columns=[subgroup],
+        breaks={"knots": knots, "window": window},
     )
+    columns.warnings += options.level_warnings(level)
+    check_roles(columns, duration=duration, event=event, subgroup=subgroup)
+    check_grouping(columns, "subgroup", subgroup, spells.duration)
     counted = spells.weights > 0
     compared = counted if subgroup is None else counted & columns.binary("subgroup", subgroup)
     require_two_arms(spells.take(compared), columns, instrument, treatment)

@@ -179,7 +179,9 @@ def wof(
         weights=weights,
         cluster=cluster,
         drop_missing=drop_missing,
+        breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
+    sample.columns.warnings += options.level_warnings(level)
     weighted = ComplierWeights.of(sample, propensity_model(sample, propensity, instrument), sample.weights)
     points = Starts(specification.starts, specification.seed)
     if callable(objective):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from ivdur import options
 from ivdur.bootstrap import Inference
 from ivdur.data.periods import read_periods
 from ivdur.errors import option
@@ -117,7 +118,9 @@ def ivlr(
         grouped=grouped,
         complete_paths=complete_paths,
         drop_missing=drop_missing,
+        breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
+    columns.warnings += options.level_warnings(level)
     case_weights = periods.people.weights
     if cluster is not None:
         # The weights then count nobody, and their scale must not set the width of the solver's steps.
