@@ -197,7 +197,8 @@ def test_a_last_period_in_which_everybody_leaves_changes_nothing(estimator):
     capped = fit(estimator, data, **keywords | {"censor_time": None})
     censored = fit(estimator, data, **keywords)
     shared = slice(int(estimator == "two_stage_rank"), 6)
-    pd.testing.assert_frame_equal(capped.tidy()[shared], censored.tidy()[shared], atol=1e-6)
+    # The last shared piece is named by its end in one fit only.
+    pd.testing.assert_frame_equal(capped.tidy().iloc[shared, 1:], censored.tidy().iloc[shared, 1:], atol=1e-6)
     assert np.isnan(capped.estimates[6].std_error) and np.isfinite(capped.estimates[0].std_error)
     assert any("Everybody who reaches period 4 leaves in it" in warning for warning in capped.warnings)
 

@@ -150,3 +150,10 @@ REPORTING = {
     "output": Flag("FILE", "Save the estimates as .csv, .md, .tex or .json."),
     "plot": Flag("FILE", "Save the plots as .png, .pdf or .svg."),
 }
+
+HAZARD_REPORTING = REPORTING | {
+    "sensitivity": Flag(
+        "FILE",
+        "Save the effect under other baselines and heterogeneity: .csv, or .png, .pdf or .svg for a plot.",
+    ),
+}

@@ -11,6 +11,8 @@ from ivdur import markup
 from ivdur.errors import as_flags
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ivdur.results import Result
 
 _HEADINGS = ("Term", "Estimate", "Std. error", "CI low", "CI high")
@@ -22,12 +24,18 @@ def as_json(result: "Result") -> str:
 
 
 def as_csv(result: "Result") -> str:
-    """`tidy()` at full precision."""
-    table, text = result.tidy(), io.StringIO()
+    return frame_as_csv(result.tidy())
+
+
+def frame_as_csv(table: "pd.DataFrame") -> str:
+    """At full precision."""
+    text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(table.columns)
-    for term, *numbers in table.itertuples(index=False):
-        writer.writerow([markup.spreadsheet(term), *("" if math.isnan(x) else x for x in numbers)])
+    for row in table.itertuples(index=False):
+        writer.writerow(
+            markup.spreadsheet(x) if isinstance(x, str) else "" if math.isnan(x) else x for x in row
+        )
     return text.getvalue()
 
 

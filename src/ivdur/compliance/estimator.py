@@ -16,11 +16,13 @@ from ivdur.compliance.market import DECOMPOSITIONS, MarketFit, fit_market
 from ivdur.compliance.result import LateResult
 from ivdur.compliance.sample import Limits, read_sample
 from ivdur.errors import EstimationError, OptionError, option
+from ivdur.logs import logs_warnings
 from ivdur.results import estimate_rows
 
 DEFAULT_DRAWS = 499
 
 
+@logs_warnings
 def late(
     data: pd.DataFrame,
     *,

@@ -9,7 +9,7 @@ import numpy as np
 from ivdur.errors import EstimationError, IvdurError, listing, option
 from ivdur.hazard.baselines import SPLINE_DEGREES, Spline, Steps, exit_quantiles
 from ivdur.hazard.fit import HazardFit
-from ivdur.hazard.mass_points import MassPoints
+from ivdur.hazard.mimicry import against_smooth_model
 from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.problem import Effects, HazardProblem
 from ivdur.hazard.score_tests import Statistic, score_tests
@@ -50,6 +50,11 @@ def run_checks(problem: HazardProblem, fit: HazardFit) -> tuple[Check, ...]:
     few = "there are too few exits"
     if not names and model.baseline != Steps():
         tests = tests._replace(heterogeneity=Statistic())
+    if not automatic and not tests.baseline.p_value < CHECK_LEVEL:
+        mimicry = against_smooth_model(problem, fit)
+        if mimicry.p_value < CHECK_LEVEL:
+            tests = tests._replace(baseline=mimicry)
+            shape = f"The mass points seem to stand in for the baseline's shape. {shape}"
     return (
         judged("baseline", tests.baseline, shape, "the baseline is as rich as the exits allow"),
         judged("heterogeneity", tests.heterogeneity, mixture, "the data cannot tell it from the baseline"),
@@ -158,7 +163,10 @@ def _flexible_plain(problem: HazardProblem, fit: HazardFit, *, richer: bool = Fa
 def _under_richer_model(problem: HazardProblem, fit: HazardFit, own: Effects, *, of_baseline: bool) -> str:
     richer = _flexible_plain(problem, fit, richer=of_baseline)
     changes = [] if richer.model is fit.model else [f"a flexible baseline ({richer.model.baseline.label})"]
-    if len(fit.model.centre):
+    if changes and problem.specification.baseline == "auto":
+        # Its heterogeneity has already beaten the other kinds.
+        richer = _with_heterogeneity_of(fit, problem, richer)
+    elif len(fit.model.centre):
         # A fit that already has gamma heterogeneity is compared with another kind.
         family = PowerVariance(
             "gamma" if changes or fit.heterogeneity != PowerVariance() else "inverse_gaussian"
@@ -169,6 +177,12 @@ def _under_richer_model(problem: HazardProblem, fit: HazardFit, own: Effects, *,
     if not changes:
         raise EstimationError("there is no richer model.")
     return f"With {listing(changes)}, {_moved(problem.effects(richer), own)}."
+
+
+def _with_heterogeneity_of(fit: HazardFit, problem: HazardProblem, plain: HazardFit) -> HazardFit:
+    if isinstance(fit.heterogeneity, PowerVariance):
+        return problem.with_variance(plain, fit.heterogeneity)
+    return problem.with_mass_points(plain, fit.points)
 
 
 def _on_early_exits(problem: HazardProblem, fit: HazardFit, own: Effects) -> str:
@@ -183,11 +197,7 @@ def _on_early_exits(problem: HazardProblem, fit: HazardFit, own: Effects) -> str
         baseline = Spline.at_quantiles(early.model.spells, max((baseline.size - 1) // 2, 1))
     if baseline.size < 2 and isinstance(baseline, Spline):
         raise EstimationError("no spline fits these exits.")
-    again = early.plain(early.model.with_baseline(baseline))
-    if isinstance(fit.heterogeneity, MassPoints):
-        again = early.with_mass_points(again, fit.points)
-    elif isinstance(fit.heterogeneity, PowerVariance):
-        again = early.with_variance(again, fit.heterogeneity)
+    again = _with_heterogeneity_of(fit, early, early.plain(early.model.with_baseline(baseline)))
     return (
         f"On the first half of the exits alone, up to duration {time:g}, {_moved(early.effects(again), own)}."
     )

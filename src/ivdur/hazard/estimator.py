@@ -18,10 +18,12 @@ from ivdur.hazard.result import MphResult, hazard_result
 from ivdur.hazard.selection import choose
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
+from ivdur.logs import logs_warnings
 
 MAX_TREATMENTS = 8
 
 
+@logs_warnings
 def mph(
     data: pd.DataFrame,
     *,
@@ -121,6 +123,7 @@ def mph(
     )
     columns.warnings += options.level_warnings(level)
     counted = spells.weights > 0
+    specification.refuse_instant_exits(columns, duration, counted & spells.event & (not grouped))
     spells = specification.for_likelihood(spells.take(counted))
     treatments = {
         "treatment" if len(specs) == 1 else f"treatment({spec})": _treated(columns, spec, spells, counted)

@@ -54,6 +54,10 @@ class HazardProblem:
         return sum_of_squares(rows, self.model.spells.weights, self.model.spells.cluster)
 
     def effects(self, fit: HazardFit) -> Effects:
+        return self.coefficients(fit)
+
+    def coefficients(self, fit: HazardFit) -> Effects:
+        """Those of the likelihood itself, without any second stage."""
         errors, count = fit.std_errors(fit.covariance(self.variance)), fit.regressors
         return Effects(fit.terms[:count], fit.values[:count], errors[:count])
 

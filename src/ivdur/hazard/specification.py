@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from ivdur import options
-from ivdur.arrays import Floats
+from ivdur.arrays import Bools, Floats
 from ivdur.data.columns import Columns
 from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
@@ -70,6 +70,17 @@ class Specification:
     def chooses_heterogeneity(self) -> bool:
         return self.baseline == "auto" and self.heterogeneity == "mass_points" and self.points in (1, None)
 
+    def refuse_instant_exits(self, columns: Columns, duration: str, exits: Bools) -> None:
+        """`exits` marks the rows whose exit enters the likelihood at an exact time."""
+        if self.baseline != "step":
+            columns.refuse(
+                exits & (columns.numeric(duration) == 0),
+                duration,
+                "has an exit at duration zero",
+                f"{option('baseline', self.baseline)} works in log time. If durations count completed periods, "
+                f"use {option('grouped', 'spread')}. Otherwise give those spells their true length.",
+            )
+
     def for_likelihood(self, spells: Spells) -> Spells:
         """Shapes can be compared on the exact likelihood only, so `auto` sets the midpoint rule aside."""
         return replace(spells, grouped="spread") if spells.grouped and self.baseline == "auto" else spells
@@ -87,12 +98,6 @@ class Specification:
         return model if self.baseline == "auto" else model.with_baseline(spline)
 
     def _spline(self, spells: Spells, knots: tuple[float, ...], columns: Columns, where: str) -> Spline:
-        if (zeros := int((spells.duration[spells.event] == 0).sum())) > 0:
-            columns.fail(
-                f"{zeros:,} exits{where} have duration zero, which {option('baseline', self.baseline)} cannot "
-                f"fit, as it works in log time. If durations count completed periods, use "
-                f"{option('grouped', 'spread')}. Otherwise give those spells their true length."
-            )
         first, last = exit_quantiles(spells, np.array([0.0, 1.0])).tolist()
         if first == last:
             columns.fail(

@@ -17,12 +17,14 @@ from ivdur.inequalities.independent import fit_independent
 from ivdur.inequalities.model import Box, Model
 from ivdur.inequalities.problem import Problem, Settings, require_share
 from ivdur.inequalities.result import Background, BoundsResult, solve
+from ivdur.logs import logs_warnings
 from ivdur.rank.long_periods import share_leaving
 
 MAX_C_GRID = 200
 _LONG_PERIODS = 0.1  # the share of those at risk who leave in one
 
 
+@logs_warnings
 def bounds(
     data: pd.DataFrame,
     *,

@@ -14,6 +14,7 @@ from ivdur.data.hints.roles import check_exposure, check_roles
 from ivdur.data.spells import read_spells
 from ivdur.errors import OptionError, option
 from ivdur.hazard.timing import Timing
+from ivdur.logs import logs_warnings
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.experiment import require_two_arms
 from ivdur.rank.result import RankResult
@@ -24,6 +25,7 @@ from ivdur.rank.transform import plain_clock
 _EXPOSURE_ROUNDING = 1e-4
 
 
+@logs_warnings
 def rpsftm(
     data: pd.DataFrame,
     *,

@@ -23,6 +23,7 @@ from ivdur.hazard.sensitivity import Sensitivity, SensitivityTable
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.stored import restore_choice
 from ivdur.hazard.timing import Timing
+from ivdur.logs import logs_warnings
 from ivdur.rank.experiment import require_two_arms
 from ivdur.rank.result import RankResult
 from ivdur.rank.second_stage import TwoStageProblem
@@ -56,6 +57,7 @@ class TwoStageResult(RankResult):
         return figure
 
 
+@logs_warnings
 def two_stage_rank(
     data: pd.DataFrame,
     *,
@@ -169,6 +171,8 @@ def two_stage_rank(
         "The first stage learns the untreated hazard from the controls, so none may be treated. "
         f"Check the coding of {option('instrument')}, or use rpsftm or ivlr, which allow it.",
     )
+    exits = counted & spells.event & ~spells.instrument
+    specification.refuse_instant_exits(columns, duration, exits & (not grouped))
     spells, compared = spells.take(counted), compared[counted]
     controls, where = specification.for_likelihood(spells.take(~spells.instrument)), " in the control group"
     timing = Timing.parse(spells, knots=knots, window=window)

@@ -13,6 +13,7 @@ from ivdur.hazard.analysis import Analysis
 from ivdur.hazard.result import BaselineCurve
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
+from ivdur.logs import logs_warnings
 from ivdur.results import estimate_rows
 from ivdur.weighting.compliers import ComplierWeights
 from ivdur.weighting.design import SHARE_TERM
@@ -33,6 +34,7 @@ from ivdur.weighting.specification import BINARY, ROUGH, check_keywords
 DEFAULT_DRAWS = 399
 
 
+@logs_warnings
 def wof(
     data: pd.DataFrame,
     *,
@@ -189,6 +191,8 @@ def wof(
             weighted, objective, initial, pairs=bool(pairs), smoothness=smoothness, starts=points
         )
     elif objective == "mph":
+        exits = np.isin(np.arange(len(sample.columns)), sample.position[sample.event])
+        specification.refuse_instant_exits(sample.columns, str(duration), exits & (not grouped))
         spells = specification.for_likelihood(spells_of(weighted, grouped))
         timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
         solution = hazard(spells, weighted, timing, specification, inference.level)

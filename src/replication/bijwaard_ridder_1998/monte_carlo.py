@@ -55,7 +55,7 @@ def _describe(sample: pd.DataFrame, design: Design) -> Iterator[Row]:
 
 
 def _fit_all(sample: pd.DataFrame, design: Design, estimators: Sequence[str], starts: int) -> Iterator[Row]:
-    keywords: dict[str, Any] = design.keywords() | {"starts": starts}
+    keywords: dict[str, Any] = design.keywords() | {"starts": starts, "check": False}
     fitters: dict[str, Callable[[], list[Row]]] = {
         "2SLR": lambda: _rank_rows(sample, design, keywords),
         "ML": lambda: _likelihood_rows(ivdur.mph(sample, treatment="treated", **keywords), design),

@@ -68,7 +68,15 @@ def bootstrap(
 ) -> pd.DataFrame:
     """A row per draw and estimate; NaN where the draw failed."""
     fits = _fits(
-        sample, baseline, model, window, first_stage=first_stage, bootstrap=batch, seed=seed, cores=1
+        sample,
+        baseline,
+        model,
+        window,
+        first_stage=first_stage,
+        bootstrap=batch,
+        seed=seed,
+        cores=1,
+        check=False,
     )
     return pd.concat(
         [fit.draws()["treatment"].rename("estimate").reset_index().assign(**labels) for labels, fit in fits],

@@ -34,7 +34,7 @@ class Estimator:
         return {name: value for name, value in sorted(self.keywords.items()) if name not in names}
 
     def first_stage_keywords(self) -> dict[str, Any]:
-        return self._without(*_INTERVAL_KEYWORDS, *_SECOND_STAGE_KEYWORDS)
+        return self._without(*_INTERVAL_KEYWORDS, *_SECOND_STAGE_KEYWORDS) | self._unchecked()
 
     def fit_keywords(self) -> dict[str, Any]:
         if self.draws is None:
@@ -43,7 +43,11 @@ class Estimator:
         return self._without(*["interval"] * from_draws) | {"bootstrap": 0}
 
     def draw_keywords(self) -> dict[str, Any]:
-        return self._without(*_INTERVAL_KEYWORDS)
+        return self._without(*_INTERVAL_KEYWORDS) | self._unchecked()
+
+    def _unchecked(self) -> dict[str, bool]:
+        """Only the fit itself checks the model."""
+        return {"check": False} if "check" in self.method.keywords else {}
 
 
 @dataclass(frozen=True)
@@ -128,7 +132,13 @@ def _experiment(name: str, block: Mapping[str, Any], seed: int) -> Experiment:
     _require_known(shared, known, f"{where}.keywords", listing(dict.fromkeys(methods.values())))
     for key, label in _slugs(listed, f"{where}.estimators"):
         estimators[key] = _estimator(
-            str(label), methods[label], listed[label] or {}, block, seed, f"{where}.estimators.{label}"
+            str(label),
+            methods[label],
+            listed[label] or {},
+            block,
+            seed,
+            _withheld(shared, methods[label], methods.values()),
+            f"{where}.estimators.{label}",
         )
     return Experiment(
         name=name,
@@ -152,10 +162,23 @@ def _method_name(label: object, own: Mapping[str, Any] | None, where: str) -> st
     return name
 
 
+def _withheld(shared: Mapping[str, Any], name: str, names: Iterable[str]) -> tuple[str, ...]:
+    """Beside `bounds`, a shared baseline that it knows is its own, as in configs that predate the others'."""
+    for_bounds = "bounds" in names and shared.get("baseline") in ("step", "weibull")
+    return ("baseline",) if for_bounds != (name == "bounds") else ()
+
+
 def _estimator(
-    label: str, name: str, own: Mapping[str, Any], block: Mapping[str, Any], seed: int, where: str
+    label: str,
+    name: str,
+    own: Mapping[str, Any],
+    block: Mapping[str, Any],
+    seed: int,
+    withheld: tuple[str, ...],
+    where: str,
 ) -> Estimator:
-    chosen, shared = method(name), _given(block.get("keywords") or {})
+    chosen, offered = method(name), _given(block.get("keywords") or {})
+    shared = {k: value for k, value in offered.items() if k in chosen.keywords and k not in withheld}
     _require_known(own, [*chosen.keywords, *_OWN_KEYS], where, name)
     merged = _given({"seed": seed, **shared, **own})
     keywords = {keyword: value for keyword, value in merged.items() if keyword in chosen.keywords}
@@ -172,7 +195,7 @@ def _estimator(
     if not chosen.batches_draws:
         keywords |= {"bootstrap": int(draws)} if draws else {}
         draws = None
-    unused = tuple(keyword for keyword in shared if keyword not in chosen.keywords)
+    unused = tuple(keyword for keyword in offered if keyword not in shared)
     return Estimator(label, chosen, keywords, None if draws is None else int(draws), unused)
 
 

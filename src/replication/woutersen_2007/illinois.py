@@ -57,6 +57,6 @@ def bootstrap(
     """The effect in each draw, or NaN where it failed."""
     draws = []
     for labels, keywords in _specifications(sample, covariates, window):
-        fit = ivdur.wof(**keywords, **_ROLES, bootstrap=batch, seed=seed, cores=1)
+        fit = ivdur.wof(**keywords, **_ROLES, bootstrap=batch, seed=seed, cores=1, check=False)
         draws.append(fit.draws()[["treatment"]].reset_index().assign(**labels))
     return pd.concat(draws)

@@ -46,7 +46,7 @@ def replications(
 
 
 def _fit_all(sample: pd.DataFrame, design: Design, starts: int) -> Iterator[dict[str, Any]]:
-    keywords = design.keywords() | {"starts": starts}
+    keywords = design.keywords() | {"starts": starts, "check": False}
     fitters: dict[str, Callable[..., ivdur.Result]] = {
         "ML": partial(ivdur.mph, sample, treatment="treated"),
         "ITT": partial(ivdur.mph, sample, treatment="offered"),

@@ -76,6 +76,7 @@ def replications(batch: range, n: int, draws: int, seed: int) -> pd.DataFrame:
                     "instrument": instrument,
                     "seed": number,
                     "cores": 1,
+                    "check": False,
                 }
                 row = {"replication": number, "objective": name, "weighted": weighted, "truth": EFFECT}
                 try:

@@ -1,5 +1,5 @@
 from ivdur.cli.command import Command
-from ivdur.cli.flags import ColumnList, Flag
+from ivdur.cli.flags import HAZARD_REPORTING, READING, ColumnList, Flag
 
 COMMAND = Command(
     name="mph",
@@ -10,7 +10,7 @@ COMMAND = Command(
     as --treatment for the intention-to-treat effect.
     """,
     example="ivdur mph example.csv --duration weeks --treatment offered --covariates age,female "
-    "--censor-time 52",
+    "--censor-time 52 --baseline auto",
     flags={
         "treatment": Flag(
             "COLUMN[=VALUE]",
@@ -22,4 +22,5 @@ COMMAND = Command(
         ),
         "interval": Flag("wald|bootstrap", "The kind of confidence interval."),
     },
+    run_flags=HAZARD_REPORTING | READING,
 )

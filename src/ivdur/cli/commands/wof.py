@@ -1,5 +1,5 @@
 from ivdur.cli.command import Command
-from ivdur.cli.flags import Flag, number, whole
+from ivdur.cli.flags import HAZARD_REPORTING, READING, Flag, number, whole
 
 COMMAND = Command(
     name="wof",
@@ -10,7 +10,7 @@ COMMAND = Command(
     treatment if and only if it is offered. Controls may be treated too.
     """,
     example="ivdur wof example.csv --duration weeks --treatment treated --instrument offered "
-    "--covariates age,female --censor-time 52 --mass-points 2",
+    "--covariates age,female --censor-time 52 --baseline auto",
     flags={
         "objective": Flag(
             "KIND", "mph, least_squares, probit, logit, quantile, max_score, gmm or rank_correlation."
@@ -37,4 +37,5 @@ COMMAND = Command(
         "draw_size": Flag("N", "For max_score: people per bootstrap draw. Without it: n^(3/4).", whole),
     },
     library_only=("initial", "pairs", "smoothness"),
+    run_flags=HAZARD_REPORTING | READING,
 )

@@ -10,6 +10,7 @@ from ivdur.bootstrap import Inference
 from ivdur.data.periods import read_periods
 from ivdur.errors import option
 from ivdur.hazard.timing import Timing
+from ivdur.logs import logs_warnings
 from ivdur.rank.experiment import Strength, require_two_arms
 from ivdur.rank.ivlr.design import build_paths, comparison, require_fixed_treatment
 from ivdur.rank.ivlr.fit import Fit, Method
@@ -18,6 +19,7 @@ from ivdur.rank.ivlr.result import IvlrResult
 from ivdur.rank.solution import INTERVALS, bootstrap_within_arms
 
 
+@logs_warnings
 def ivlr(
     data: pd.DataFrame,
     *,

@@ -78,7 +78,7 @@ class WeightedProblem(HazardProblem):
     def noise(self, rows: Floats) -> Floats:
         return self.weights.covariance(rows)
 
-    def effects(self, fit: HazardFit) -> Effects:
+    def coefficients(self, fit: HazardFit) -> Effects:
         count = fit.regressors
         influence = fit.influence(fit.model.reported(fit.jacobian())[:count])
         return Effects(fit.terms[:count], fit.values[:count], np.sqrt(np.diag(self.noise(influence))))
