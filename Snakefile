@@ -1,9 +1,8 @@
-# Replicate five papers on instrumental variables for censored durations. See README.md.
+# Replicate five papers on instrumental variables for censored durations. docs/pipeline.md says how to run this.
 
 from pathlib import Path
 
 ROOT = Path(workflow.basedir)
-# Later papers use rules and settings of the first.
 PAPERS = [
     "bijwaard_ridder_1998",
     "bijwaard_2002",
@@ -11,6 +10,9 @@ PAPERS = [
     "szydlowski_2019",
     "frolich_lechner_2010",
 ]
+# The folders of results/ whose tables and figures the report shows.
+REPORTED = [*PAPERS, "comparison"]
+# Each has its settings in config/<name>.yaml, and their schema in workflow/schemas/.
 SECTIONS = [*PAPERS, "experiments"]
 
 for name in ["config", *SECTIONS]:
@@ -19,17 +21,33 @@ for name in ["config", *SECTIONS]:
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/hooks.smk"
+include: "workflow/rules/data_common.smk"
 include: "workflow/rules/data.smk"
+include: "workflow/rules/bijwaard_ridder_1998.smk"
+include: "workflow/rules/bijwaard_ridder_1998_exhibits.smk"
+include: "workflow/rules/bijwaard_2002.smk"
+include: "workflow/rules/bijwaard_2002_exhibits.smk"
+include: "workflow/rules/woutersen_2007.smk"
+include: "workflow/rules/woutersen_2007_exhibits.smk"
+include: "workflow/rules/szydlowski_2019.smk"
+include: "workflow/rules/szydlowski_2019_exhibits.smk"
+include: "workflow/rules/frolich_lechner_2010.smk"
 
 
-for name in SECTIONS:
+if "swiss" in FROLICH_LECHNER_STUDIES:
 
-    include: f"workflow/rules/{name}.smk"
+    include: "workflow/rules/frolich_lechner_2010_swiss.smk"
 
 
+include: "workflow/rules/frolich_lechner_2010_exhibits.smk"
 include: "workflow/rules/comparison.smk"
-include: "workflow/rules/exhibits.smk"
+include: "workflow/rules/experiments_common.smk"
+include: "workflow/rules/experiments.smk"
+# These gather the tables and figures of the files above, so they come last.
+include: "workflow/rules/scorecards.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/targets.smk"
 include: "profiles/slurm/local_rules.smk"
 
 
@@ -37,7 +55,8 @@ rule all:
     """Every paper, the scorecard over all of them, the report and the manifest."""
     default_target: True
     input:
-        EVERYTHING,
+        [paper_outputs(paper) for paper in PAPERS],
+        exhibit_files(*REPORTED),
         "results/scorecard.csv",
         "results/report.html",
         "results/manifest.csv",

@@ -4,4 +4,5 @@ rerun-incomplete: true
 nolock: true
 # The default scheduler solves an integer program before each job.
 scheduler: greedy
-quiet: [rules, host, reason]
+# Adding `rules` here would also hide --printshellcmds and the report of a failed job.
+quiet: [host, reason]

@@ -1,111 +1,134 @@
-# Bijwaard (2002): IVLR on the Illinois experiment, and a sampling experiment on its weights.
-# Tables 4.1 and B.1 repeat two tables of Bijwaard and Ridder, and share their rules.
+# Bijwaard (2002): the instrumental variable linear rank estimator (IVLR) on the Illinois experiment, and a
+# sampling experiment on its weights.
 
-IVLR = "bijwaard_2002"
-IVLR_CONFIG, IVLR_SCALE = config[IVLR], at_scale(IVLR)
-IVLR_MODEL = IVLR_CONFIG["illinois"]
-IVLR_OUT = f"results/{IVLR}/estimates"
-IVLR_BONUSES = ["claimant", "employer"]
+BIJWAARD = config["bijwaard_2002"]
+BIJWAARD_SCALE = BIJWAARD["scales"][config["scale"]]
+
+BIJWAARD_FITS = {
+    variant: expand(
+        "results/bijwaard_2002/estimates/fits/{variant}_{bonus}.parquet",
+        variant=variant,
+        bonus=["claimant", "employer"],
+    )
+    for variant in ["paper", "other_knot", "default", "spread"]
+}
+BIJWAARD_TESTED_FITS = BIJWAARD_FITS["paper"] + (
+    [] if config["scale"] == "smoke" else BIJWAARD_FITS["other_knot"]
+)
+BIJWAARD_SERIES_ORDERS = expand(
+    "results/bijwaard_2002/estimates/series_orders/{bonus}.parquet", bonus=["claimant", "employer"]
+)
+BIJWAARD_DRAWS = expand(
+    "results/bijwaard_2002/estimates/bootstrap/{bonus}_{batch}.parquet",
+    bonus=["claimant", "employer"],
+    batch=batches(BIJWAARD_SCALE["bootstrap"], 250),
+)
+BIJWAARD_REPLICATIONS = [
+    f"results/bijwaard_2002/estimates/monte_carlo/{case}_{estimator}_{batch}.parquet"
+    for case, settings in BIJWAARD["cases"].items()
+    for estimator, count in BIJWAARD_SCALE["replications"].items()
+    # The optimal weights need a treatment that is fixed at the start.
+    if not (estimator == "one_step" and settings["latest_start"])
+    for batch in batches(count, 250)
+]
 
 
 rule ivlr_fits:
     """Every specification for one bonus under one set of conventions, and the test of the printed values."""
     input:
-        sample=ILLINOIS,
-        printed=published(IVLR),
+        sample="results/data/illinois.parquet",
+        printed=published("bijwaard_2002"),
     output:
-        IVLR_OUT + "/fits/{variant,paper|other_knot|default|spread}_{bonus,claimant|employer}.parquet",
+        "results/bijwaard_2002/estimates/fits/{variant}_{bonus}.parquet",
+    log:
+        "results/logs/ivlr_fits/{variant}_{bonus}.log",
+    benchmark:
+        "results/logs/ivlr_fits/{variant}_{bonus}.tsv"
+    wildcard_constraints:
+        variant="paper|other_knot|default|spread",
+        bonus="claimant|employer",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{IVLR}.estimates:fits", model=IVLR_MODEL),
+        python=interpreter,
+        code=fingerprint("bijwaard_2002.estimates"),
+        settings=flags(model=BIJWAARD["illinois"]),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_2002.estimates:fits"
+        " --sample {input.sample:q} --printed {input.printed:q} --variant {wildcards.variant}"
+        " --bonus {wildcards.bonus} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule ivlr_series_orders:
     """The one-step estimate under other orders of the Laguerre series."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        IVLR_OUT + "/series_orders/{bonus}.parquet",
+        "results/bijwaard_2002/estimates/series_orders/{bonus}.parquet",
+    log:
+        "results/logs/ivlr_series_orders/{bonus}.log",
+    benchmark:
+        "results/logs/ivlr_series_orders/{bonus}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{IVLR}.estimates:series_orders",
-            model=IVLR_MODEL,
-            orders=sorted(set(IVLR_SCALE["series_orders"]) - {IVLR_MODEL["series_order"]}),
+        python=interpreter,
+        code=fingerprint("bijwaard_2002.estimates"),
+        settings=flags(
+            model=BIJWAARD["illinois"],
+            orders=sorted(set(BIJWAARD_SCALE["series_orders"]) - {BIJWAARD["illinois"]["series_order"]}),
         ),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_2002.estimates:series_orders"
+        " --sample {input.sample:q} --bonus {wildcards.bonus} {params.settings:q} --output {output:q}"
+        " --log {log:q}"
 
 
 rule ivlr_bootstrap:
     """A batch of bootstrap draws of the model with the richest baseline."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        IVLR_OUT + "/bootstrap/{bonus,claimant|employer}_{batch}.parquet",
+        "results/bijwaard_2002/estimates/bootstrap/{bonus}_{batch}.parquet",
+    log:
+        "results/logs/ivlr_bootstrap/{bonus}_{batch}.log",
+    benchmark:
+        "results/logs/ivlr_bootstrap/{bonus}_{batch}.tsv"
+    wildcard_constraints:
+        bonus="claimant|employer",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{IVLR}.estimates:bootstrap", model=IVLR_MODEL, baseline="(3)", seed=config["seed"]),
+        python=interpreter,
+        code=fingerprint("bijwaard_2002.estimates"),
+        settings=flags(model=BIJWAARD["illinois"], baseline="(3)", seed=config["seed"]),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_2002.estimates:bootstrap"
+        " --sample {input.sample:q} --bonus {wildcards.bonus} --batch {wildcards.batch} {params.settings:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule ivlr_monte_carlo:
     """A batch of replications of one case, fitted by one estimator."""
     output:
-        IVLR_OUT + "/monte_carlo/{case,[a-z]+}_{estimator,instrument|received|one_step}_{batch}.parquet",
+        "results/bijwaard_2002/estimates/monte_carlo/{case}_{estimator}_{batch}.parquet",
+    log:
+        "results/logs/ivlr_monte_carlo/{case}_{estimator}_{batch}.log",
+    benchmark:
+        "results/logs/ivlr_monte_carlo/{case}_{estimator}_{batch}.tsv"
+    wildcard_constraints:
+        case="[a-z]+",
+        estimator="instrument|received|one_step",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{IVLR}.monte_carlo:replications",
-            design=lambda wildcards: IVLR_CONFIG["design"] | IVLR_CONFIG["cases"][wildcards.case],
+        python=interpreter,
+        code=fingerprint("bijwaard_2002.monte_carlo"),
+        settings=flags(
+            design=lambda wildcards: BIJWAARD["design"] | BIJWAARD["cases"][wildcards.case],
             seed=config["seed"],
         ),
     shell:
-        STEP
-
-
-def declare_ivlr_exhibits():
-    def fits(*variants):
-        return {"fits": expand(rules.ivlr_fits.output[0], variant=variants, bonus=IVLR_BONUSES)}
-
-    descriptives = {"descriptives": str(rules.br_descriptives.output[0])}
-    probits = {"coefficients": str(rules.br_regressions.output.coefficients)}
-    orders = expand(rules.ivlr_series_orders.output[0], bonus=IVLR_BONUSES)
-    draws = expand(
-        rules.ivlr_bootstrap.output[0], bonus=IVLR_BONUSES, batch=batches(IVLR_SCALE["bootstrap"], 250)
-    )
-    replications = [
-        f"{IVLR_OUT}/monte_carlo/{case}_{estimator}_{batch}.parquet"
-        for case, settings in IVLR_CONFIG["cases"].items()
-        for estimator, count in IVLR_SCALE["replications"].items()
-        # The optimal weights need a treatment that is fixed at the start.
-        if not (estimator == "one_step" and settings["latest_start"])
-        for batch in batches(count, 250)
-    ]
-    model, scale = {"model": IVLR_MODEL}, {"scale": config["scale"]}
-    tested = ["paper"] if config["scale"] == "smoke" else ["paper", "other_knot"]
-
-    def printed(name):
-        return name, "paper_tables:estimates_table", fits("paper"), model | {"exhibit": name}
-
-    for name, function, inputs, settings in [
-        ("table_4.1", "paper_tables:table_4_1", descriptives, {}),
-        printed("table_4.2"),
-        ("table_B.1", "paper_tables:table_b_1", probits, {}),
-        *map(printed, ["table_B.2", "table_B.3", "table_B.4"]),
-        ("text", "statements:statements", fits("paper") | descriptives | probits, {}),
-        ("score_tests", "further_tables:score_tests", fits(*tested), scale),
-        ("valid_weights", "further_tables:valid_weights", fits("paper", "default", "spread"), model),
-        ("series_order", "further_tables:series_order", fits("paper") | {"orders": orders}, model | scale),
-        ("bootstrap", "further_tables:bootstrap", fits("spread") | {"draws": draws}, {}),
-        (
-            "monte_carlo",
-            "simulation_table:monte_carlo",
-            {"batches": replications},
-            {"design": IVLR_CONFIG["design"]},
-        ),
-    ]:
-        table(IVLR, name, f"{IVLR}.{function}", inputs, **settings)
-    figure(IVLR, "baselines", f"{IVLR}.figures:baselines", fits("paper", "default"))
-
-
-declare_ivlr_exhibits()
+        "{params.python} -m replication bijwaard_2002.monte_carlo:replications"
+        " --case {wildcards.case} --estimator {wildcards.estimator} --batch {wildcards.batch}"
+        " {params.settings:q} --output {output:q} --log {log:q}"

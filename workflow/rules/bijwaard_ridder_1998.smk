@@ -1,217 +1,289 @@
-# Bijwaard and Ridder (1998): the sampling experiments, and 2SLR on the Illinois experiment.
+# Bijwaard and Ridder (1998): the sampling experiments, and the two-stage linear rank estimator (2SLR) on the
+# Illinois experiment. ML is maximum likelihood on the treatment received, and ITT on the treatment assigned.
 
-BR = "bijwaard_ridder_1998"
-BR_CONFIG, BR_SCALE = config[BR], at_scale(BR)
-BR_MODEL = {"covariates": BR_CONFIG["illinois"]["covariates"]}
-BR_WINDOW = BR_CONFIG["illinois"]["window"]
-BR_SIMULATION = {"design": BR_CONFIG["design"], "starts": BR_CONFIG["starts"], "seed": config["seed"]}
-BR_OUT = f"results/{BR}/estimates"
-BR_BASELINES = ["exponential", "flexible"]
-BR_KINDS = ["exogenous", "endogenous"]
+BIJWAARD_RIDDER = config["bijwaard_ridder_1998"]
+BIJWAARD_RIDDER_SCALE = BIJWAARD_RIDDER["scales"][config["scale"]]
+BIJWAARD_RIDDER_MODEL = {"covariates": BIJWAARD_RIDDER["illinois"]["covariates"]}
+
+BIJWAARD_RIDDER_FIRST_STAGES = expand(
+    "results/bijwaard_ridder_1998/estimates/first_stage/{baseline}.parquet",
+    baseline=["exponential", "flexible"],
+)
+BIJWAARD_RIDDER_SECOND_STAGES = expand(
+    "results/bijwaard_ridder_1998/estimates/second_stage/{baseline}.parquet",
+    baseline=["exponential", "flexible"],
+)
+BIJWAARD_RIDDER_DRAWS = expand(
+    "results/bijwaard_ridder_1998/estimates/bootstrap/{baseline}_{batch}.parquet",
+    baseline=["exponential", "flexible"],
+    batch=batches(BIJWAARD_RIDDER_SCALE["bootstrap"], 250),
+)
+BIJWAARD_RIDDER_REPLICATIONS = expand(
+    "results/bijwaard_ridder_1998/estimates/monte_carlo/{kind}_{batch}.parquet",
+    kind=["exogenous", "endogenous"],
+    batch=batches(BIJWAARD_RIDDER_SCALE["replications"], BIJWAARD_RIDDER["batch_size"]),
+)
+BIJWAARD_RIDDER_FURTHER_REPLICATIONS = expand(
+    "results/bijwaard_ridder_1998/estimates/coverage/{kind}_{batch}.parquet",
+    kind=["exogenous", "endogenous"],
+    batch=batches(BIJWAARD_RIDDER_SCALE["coverage"], 150, start=BIJWAARD_RIDDER_SCALE["replications"]),
+)
 
 
 rule br_monte_carlo:
     """A batch of replications of one design, fitted by 2SLR, ML and ITT."""
     output:
-        BR_OUT + "/monte_carlo/{kind,exogenous|endogenous}_{batch}.parquet",
+        "results/bijwaard_ridder_1998/estimates/monte_carlo/{kind}_{batch}.parquet",
+    log:
+        "results/logs/br_monte_carlo/{kind}_{batch}.log",
+    benchmark:
+        "results/logs/br_monte_carlo/{kind}_{batch}.tsv"
+    wildcard_constraints:
+        kind="exogenous|endogenous",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.monte_carlo:replications", estimators=["2SLR", "ML", "ITT"], **BR_SIMULATION),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.monte_carlo"),
+        settings=flags(
+            estimators=["2SLR", "ML", "ITT"],
+            design=BIJWAARD_RIDDER["design"],
+            starts=BIJWAARD_RIDDER["starts"],
+            seed=config["seed"],
+        ),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.monte_carlo:replications"
+        " --kind {wildcards.kind} --batch {wildcards.batch} {params.settings:q} --output {output:q}"
+        " --log {log:q}"
 
 
 use rule br_monte_carlo as br_coverage with:
+    """A batch of further replications for the coverage table, fitted by 2SLR alone."""
     output:
-        BR_OUT + "/coverage/{kind,exogenous|endogenous}_{batch}.parquet",
+        "results/bijwaard_ridder_1998/estimates/coverage/{kind}_{batch}.parquet",
+    log:
+        "results/logs/br_coverage/{kind}_{batch}.log",
+    benchmark:
+        "results/logs/br_coverage/{kind}_{batch}.tsv"
     params:
-        **step(f"{BR}.monte_carlo:replications", estimators=["2SLR"], **BR_SIMULATION),
+        settings=flags(
+            estimators=["2SLR"],
+            design=BIJWAARD_RIDDER["design"],
+            starts=BIJWAARD_RIDDER["starts"],
+            seed=config["seed"],
+        ),
 
 
 rule br_selection_strength:
-    """ML as the weight of V in the compliance rule varies."""
+    """ML as the weight of the unobserved heterogeneity in the decision to comply varies."""
     output:
-        f"{BR_OUT}/selection_strength.parquet",
+        "results/bijwaard_ridder_1998/estimates/selection_strength.parquet",
+    log:
+        "results/logs/br_selection_strength.log",
+    benchmark:
+        "results/logs/br_selection_strength.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{BR}.monte_carlo:selection_strength",
-            weights=BR_CONFIG["selection_weights"],
-            count=BR_SCALE["selection_replications"],
-            **BR_SIMULATION,
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.monte_carlo"),
+        settings=flags(
+            weights=BIJWAARD_RIDDER["selection_weights"],
+            count=BIJWAARD_RIDDER_SCALE["selection_replications"],
+            design=BIJWAARD_RIDDER["design"],
+            starts=BIJWAARD_RIDDER["starts"],
+            seed=config["seed"],
         ),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.monte_carlo:selection_strength"
+        " {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule br_descriptives:
     """Counts and averages by arm."""
     input:
-        everyone=ILLINOIS_ALL,
+        everyone="results/data/illinois_all.parquet",
     output:
-        f"{BR_OUT}/descriptives.parquet",
+        "results/bijwaard_ridder_1998/estimates/descriptives.parquet",
+    log:
+        "results/logs/br_descriptives.log",
+    benchmark:
+        "results/logs/br_descriptives.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.regressions:descriptives"),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.regressions"),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.regressions:descriptives"
+        " --everyone {input.everyone:q} --output {output:q} --log {log:q}"
 
 
 rule br_regressions:
     """The probits for compliance and exhaustion, and the earnings regression."""
     input:
-        everyone=ILLINOIS_ALL,
-        sample=ILLINOIS,
+        everyone="results/data/illinois_all.parquet",
+        sample="results/data/illinois.parquet",
     output:
-        coefficients=f"{BR_OUT}/regressions.parquet",
-        predicted=f"{BR_OUT}/predicted.parquet",
+        coefficients="results/bijwaard_ridder_1998/estimates/regressions.parquet",
+        predicted="results/bijwaard_ridder_1998/estimates/predicted.parquet",
+    log:
+        "results/logs/br_regressions.log",
+    benchmark:
+        "results/logs/br_regressions.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.regressions:regressions"),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.regressions"),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.regressions:regressions"
+        " --everyone {input.everyone:q} --sample {input.sample:q}"
+        " --output coefficients={output.coefficients:q} predicted={output.predicted:q} --log {log:q}"
 
 
 rule br_pooled:
     """ML and ITT on all three arms."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        f"{BR_OUT}/pooled.parquet",
+        "results/bijwaard_ridder_1998/estimates/pooled.parquet",
+    log:
+        "results/logs/br_pooled.log",
+    benchmark:
+        "results/logs/br_pooled.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.likelihoods:pooled", model=BR_MODEL, window=BR_WINDOW),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.likelihoods"),
+        settings=flags(model=BIJWAARD_RIDDER_MODEL, window=BIJWAARD_RIDDER["illinois"]["window"]),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.likelihoods:pooled"
+        " --sample {input.sample:q} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule br_heterogeneity:
     """Does a second mass point raise the likelihood?"""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        f"{BR_OUT}/heterogeneity.parquet",
+        "results/bijwaard_ridder_1998/estimates/heterogeneity.parquet",
+    log:
+        "results/logs/br_heterogeneity.log",
+    benchmark:
+        "results/logs/br_heterogeneity.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{BR}.likelihoods:heterogeneity",
-            model=BR_MODEL,
-            window=BR_WINDOW,
-            starts=BR_CONFIG["illinois"]["heterogeneity_starts"],
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.likelihoods"),
+        settings=flags(
+            model=BIJWAARD_RIDDER_MODEL,
+            window=BIJWAARD_RIDDER["illinois"]["window"],
+            starts=BIJWAARD_RIDDER["illinois"]["heterogeneity_starts"],
         ),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.likelihoods:heterogeneity"
+        " --sample {input.sample:q} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule br_first_stage:
-    """The hazard model on the control group."""
+    """Stage 1: fit the hazard model to the control group."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        BR_OUT + "/first_stage/{baseline,exponential|flexible}.parquet",
+        "results/bijwaard_ridder_1998/estimates/first_stage/{baseline}.parquet",
+    log:
+        "results/logs/br_first_stage/{baseline}.log",
+    benchmark:
+        "results/logs/br_first_stage/{baseline}.tsv"
+    wildcard_constraints:
+        baseline="exponential|flexible",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.likelihoods:first_stage", model=BR_MODEL),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.likelihoods"),
+        settings=flags(model=BIJWAARD_RIDDER_MODEL),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.likelihoods:first_stage"
+        " --sample {input.sample:q} --baseline {wildcards.baseline} {params.settings:q} --output {output:q}"
+        " --log {log:q}"
 
 
 rule br_second_stage:
-    """The 2SLR effects and their estimating functions, from one first stage."""
+    """Stage 2: the 2SLR effects and their estimating functions, from one first stage."""
     input:
-        sample=ILLINOIS,
-        first_stage=BR_OUT + "/first_stage/{baseline}.parquet",
+        sample="results/data/illinois.parquet",
+        first_stage="results/bijwaard_ridder_1998/estimates/first_stage/{baseline}.parquet",
     output:
-        estimates=BR_OUT + "/second_stage/{baseline}.parquet",
-        curves=BR_OUT + "/estimating_function/{baseline}.parquet",
+        estimates="results/bijwaard_ridder_1998/estimates/second_stage/{baseline}.parquet",
+        curves="results/bijwaard_ridder_1998/estimates/estimating_function/{baseline}.parquet",
+    log:
+        "results/logs/br_second_stage/{baseline}.log",
+    benchmark:
+        "results/logs/br_second_stage/{baseline}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.second_stage:second_stage", model=BR_MODEL, window=BR_WINDOW),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.second_stage"),
+        settings=flags(model=BIJWAARD_RIDDER_MODEL, window=BIJWAARD_RIDDER["illinois"]["window"]),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.second_stage:second_stage"
+        " --sample {input.sample:q} --first-stage {input.first_stage:q} --baseline {wildcards.baseline}"
+        " {params.settings:q} --output estimates={output.estimates:q} curves={output.curves:q} --log {log:q}"
 
 
 rule br_bootstrap:
     """A batch of draws within arms, each refitting both stages."""
     input:
-        **rules.br_second_stage.input,
+        sample="results/data/illinois.parquet",
+        first_stage="results/bijwaard_ridder_1998/estimates/first_stage/{baseline}.parquet",
     output:
-        BR_OUT + "/bootstrap/{baseline}_{batch}.parquet",
+        "results/bijwaard_ridder_1998/estimates/bootstrap/{baseline}_{batch}.parquet",
+    log:
+        "results/logs/br_bootstrap/{baseline}_{batch}.log",
+    benchmark:
+        "results/logs/br_bootstrap/{baseline}_{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{BR}.second_stage:bootstrap", model=BR_MODEL, window=BR_WINDOW, seed=config["seed"]),
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.second_stage"),
+        settings=flags(
+            model=BIJWAARD_RIDDER_MODEL, window=BIJWAARD_RIDDER["illinois"]["window"], seed=config["seed"]
+        ),
     shell:
-        STEP
+        "{params.python} -m replication bijwaard_ridder_1998.second_stage:bootstrap"
+        " --sample {input.sample:q} --first-stage {input.first_stage:q} --baseline {wildcards.baseline}"
+        " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule br_subgroups:
     """2SLR and ML by predicted earnings and by predicted exhaustion."""
     input:
-        sample=ILLINOIS,
-        predicted=rules.br_regressions.output.predicted,
-        first_stage=f"{BR_OUT}/first_stage/flexible.parquet",
+        sample="results/data/illinois.parquet",
+        predicted="results/bijwaard_ridder_1998/estimates/predicted.parquet",
+        first_stage="results/bijwaard_ridder_1998/estimates/first_stage/flexible.parquet",
     output:
-        f"{BR_OUT}/subgroups.parquet",
+        "results/bijwaard_ridder_1998/estimates/subgroups.parquet",
+    log:
+        "results/logs/br_subgroups.log",
+    benchmark:
+        "results/logs/br_subgroups.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{BR}.subgroups:subgroups",
-            model=BR_MODEL,
-            window=BR_WINDOW,
-            quantiles=BR_CONFIG["illinois"]["quantiles"],
+        python=interpreter,
+        code=fingerprint("bijwaard_ridder_1998.subgroups"),
+        settings=flags(
+            model=BIJWAARD_RIDDER_MODEL,
+            window=BIJWAARD_RIDDER["illinois"]["window"],
+            quantiles=BIJWAARD_RIDDER["illinois"]["quantiles"],
         ),
     shell:
-        STEP
-
-
-def declare_bijwaard_ridder_exhibits():
-    def stage(name):
-        return expand(f"{BR_OUT}/{name}/{{baseline}}.parquet", baseline=BR_BASELINES)
-
-    def replications(folder, labels):
-        return expand(f"{BR_OUT}/{folder}/{{kind}}_{{batch}}.parquet", kind=BR_KINDS, batch=labels)
-
-    def given(*names):
-        return {name: files[name] for name in names}
-
-    count = BR_SCALE["replications"]
-    files = {
-        "batches": replications("monte_carlo", batches(count, BR_CONFIG["batch_size"])),
-        "fits": f"{BR_OUT}/selection_strength.parquet",
-        "exclusions": rules.illinois_sample.output.exclusions,
-        "descriptives": f"{BR_OUT}/descriptives.parquet",
-        "coefficients": f"{BR_OUT}/regressions.parquet",
-        "pooled": f"{BR_OUT}/pooled.parquet",
-        "tests": f"{BR_OUT}/heterogeneity.parquet",
-        "subgroups": f"{BR_OUT}/subgroups.parquet",
-        "first_stage": f"{BR_OUT}/first_stage/flexible.parquet",
-        "first_stages": stage("first_stage"),
-        "estimates": stage("second_stage"),
-        "curves": stage("estimating_function"),
-        "draws": expand(
-            rules.br_bootstrap.output, baseline=BR_BASELINES, batch=batches(BR_SCALE["bootstrap"], 250)
-        ),
-        "published": published(BR),
-    }
-    further = replications("coverage", batches(BR_SCALE["coverage"], 150, start=count))
-    for name, function, inputs in [
-        ("table_3.1", "simulation_tables:table_3_1", given("batches")),
-        ("text_simulation", "statements:simulation", given("batches")),
-        ("selection_strength", "simulation_tables:selection_strength", given("fits")),
-        ("coverage", "simulation_tables:coverage", {"batches": files["batches"] + further}),
-        ("sample", "illinois_tables:sample_table", given("exclusions")),
-        ("table_4.1", "illinois_tables:table_4_1", given("descriptives")),
-        ("table_4.2", "illinois_tables:table_4_2", given("descriptives")),
-        ("table_4.3", "illinois_tables:table_4_3", given("coefficients")),
-        ("table_4.4", "illinois_tables:table_4_4", given("pooled")),
-        ("table_4.5", "illinois_tables:table_4_5", given("first_stages", "estimates")),
-        ("table_4.6", "illinois_tables:table_4_6", given("coefficients")),
-        ("table_4.7", "illinois_tables:table_4_7", given("coefficients")),
-        ("table_4.8", "illinois_tables:table_4_8", given("subgroups")),
-        ("table_4.9", "illinois_tables:table_4_9", given("first_stage", "pooled")),
-        (
-            "text_illinois",
-            "statements:illinois",
-            given("descriptives", "coefficients", "pooled", "estimates", "subgroups", "tests"),
-        ),
-        ("heterogeneity", "inference_tables:heterogeneity", given("tests")),
-        ("intervals", "inference_tables:intervals", given("estimates", "draws", "published")),
-        ("standard_errors", "inference_tables:standard_errors", given("estimates", "draws", "published")),
-    ]:
-        table(BR, name, f"{BR}.{function}", inputs)
-    figure(BR, "figure_3.1", f"{BR}.figures:figure_3_1", given("batches"))
-    figure(BR, "figure_4.1", f"{BR}.figures:figure_4_1", given("first_stage", "pooled"))
-    figure(BR, "estimating_function", f"{BR}.figures:estimating_functions", given("curves", "estimates"))
-
-
-declare_bijwaard_ridder_exhibits()
+        "{params.python} -m replication bijwaard_ridder_1998.subgroups:subgroups"
+        " --sample {input.sample:q} --predicted {input.predicted:q} --first-stage {input.first_stage:q}"
+        " {params.settings:q} --output {output:q} --log {log:q}"

@@ -1,24 +1,21 @@
-# What the rules of every paper are made from. docs/extending.md shows how.
+# What all rules share. docs/extending.md shows how to write one.
 
-import atexit
-import json
 import os
+import shlex
 import sys
+
+from snakemake.settings.types import DeploymentMethod
 
 sys.path.insert(0, str(ROOT / "src"))
 
-from replication.audit.closing import closing_lines
 from replication.errors import PipelineError
-from replication.steps import sources
-from replication.steps.config import require_plain_interpreter, validate
-from replication.steps.fingerprint import fingerprint
-from replication.steps.lock import hold_until_exit
+from replication.steps.config import validate
+from replication.steps.files import EXHIBIT_FORMATS
+from replication.steps.fingerprint import fingerprint as hash_of_code
+from replication.steps.words import as_words
 
-PYTHON = sys.executable
-SCRIPT = str(ROOT / "workflow/scripts/step.py")
-# A shell rule starts faster than a script rule, and survives a space in the interpreter's path.
-STEP = "{PYTHON:q} {SCRIPT:q} {rule:q} {params.call:q} {params.job:q}"
-EXHIBITS = []
+USES_CONDA = DeploymentMethod.CONDA in workflow.deployment_settings.deployment_method
+REPORT_TEMPLATES = [os.path.relpath(path) for path in sorted(ROOT.glob("src/replication/report/templates/*"))]
 
 
 def stop_on_error(check, *arguments):
@@ -38,27 +35,48 @@ stop_on_error(validate, config, ROOT / "workflow/schemas", SECTIONS)
 
 wildcard_constraints:
     batch=r"\d+-\d+",
+    experiment="[^/]+",
 
 
-onstart:
-    stop_on_error(hold_until_exit)
-    if workflow.non_local_exec:
-        stop_on_error(require_plain_interpreter, PYTHON)
+def interpreter(wildcards, input):
+    """This checkout's code and this Python, spelled out so that a printed command works in any shell.
+
+    Snakemake does not track a param whose function takes `input`, so moving the checkout reruns nothing.
+    """
+    python = "python" if USES_CONDA else short_path(sys.executable)
+    inherited = [] if USES_CONDA else os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    folders = dict.fromkeys(short_path(folder) for folder in [ROOT / "src", *inherited] if folder)
+    return f"PYTHONPATH={shlex.quote(os.pathsep.join(folders))} {shlex.quote(python)}"
 
 
-def print_closing_lines(folder):
-    # By now Snakemake has left the folder that --directory named.
-    os.chdir(folder)
-    print(*closing_lines(PAPERS, config["data"]), sep="\n", file=sys.stderr)
+def short_path(path):
+    path, here = Path(path), Path.cwd()
+    return str(path.relative_to(here) if here in path.parent.parents or path == here / "src" else path)
 
 
-if workflow.is_main_process and not workflow.output_settings.dryrun:
-    atexit.register(print_closing_lines, os.getcwd())
+def fingerprint(*modules):
+    """A hash of these modules of src/replication and of all that they import. An edit to any reruns the job."""
+    return lambda wildcards: hash_of_code(*(f"replication.{module}" for module in modules))
 
 
-def at_scale(paper):
-    """The paper's replication counts and extras at the chosen scale."""
-    return config[paper]["scales"][config["scale"]]
+def flags(**settings):
+    """`flags(seed=0, knots=[4, 11])` is `--seed 0 --knots 4 11`. A value may be a function of the wildcards.
+
+    The settings share one param because Snakemake compares params without their names, and would miss a swap.
+    """
+    return lambda wildcards: as_words(
+        {name: value(wildcards) if callable(value) else value for name, value in settings.items()}
+    )
+
+
+def config_changes():
+    """What `--config` and `--configfile` have changed, besides the experiments."""
+    changes = workflow.config_settings.overwrite_config
+    return {
+        key: change if isinstance(change, dict) else config[key]
+        for key, change in changes.items()
+        if key != "experiments"
+    }
 
 
 def batches(total, size, start=0):
@@ -66,69 +84,41 @@ def batches(total, size, start=0):
     return [f"{first}-{min(first + size, total) - 1}" for first in range(start, total, size)]
 
 
-def data_file(name):
-    """The input that hands a step the path of a checked data file."""
-    return f"{sources.RECEIPTS}/{name}.json"
-
-
 def published(paper):
+    """The file of the paper's printed numbers, which stays in the checkout under `--directory`."""
     return os.path.relpath(ROOT / f"config/published/{paper}.csv")
 
 
-def step(function, /, mode="load", **settings):
-    """The params of a rule that calls `replication.<function>`. A setting may be a function of the wildcards."""
-    function = f"replication.{function}"
-
-    def call(wildcards):
-        values = {name: value(wildcards) if callable(value) else value for name, value in settings.items()}
-        return json.dumps({"function": function, "mode": mode, "settings": values})
-
-    def job(wildcards, input, output):
-        inputs = {name: given if isinstance(given, str) else list(given) for name, given in input.items()}
-        outputs = dict(output.items()) or list(output)
-        return json.dumps({"wildcards": dict(wildcards.items()), "inputs": inputs, "outputs": outputs})
-
-    def code(wildcards):
-        return fingerprint(function.partition(":")[0])
-
-    return {"call": call, "job": job, "code": code}
+def table_files(stem):
+    """The outputs `csv`, `md`, `tex` and `json`."""
+    return in_formats(stem, EXHIBIT_FORMATS["table"])
 
 
-def exhibit(paper, kind, name, function, inputs, settings):
-    suffixes = {"tables": ["csv", "md", "tex", "json"], "figures": ["png", "pdf", "json"]}[kind]
-    params = step(function, **settings)
-    modules = [f"replication.{function.partition(':')[0]}", "replication.exhibits.formats"]
-    params["code"] = lambda wildcards: fingerprint(*modules)
-    outputs = [f"results/{paper}/{kind}/{name}.{suffix}" for suffix in suffixes]
-    # The CSV or the PNG also goes into the page that `snakemake --report` writes.
-    outputs[0] = report(outputs[0], category=paper, subcategory=kind, labels={"exhibit": name})
-    EXHIBITS.append(
-        {
-            "paper": paper,
-            "kind": kind,
-            "rule": f"{paper}_{name}".replace(".", "_").replace("/", "_"),
-            "inputs": inputs,
-            "outputs": outputs,
-            "params": params,
-        }
-    )
+def figure_files(stem):
+    """The outputs `png`, `pdf` and `json`."""
+    return in_formats(stem, EXHIBIT_FORMATS["figure"])
 
 
-def table(paper, name, function, /, inputs={}, **settings):
-    """Declare the rule `<paper>_<name>`, which renders the Table that `replication.<function>` returns."""
-    exhibit(paper, "tables", name, function, inputs, settings)
+def in_formats(stem, formats):
+    """The first also goes into the page that `snakemake --report` writes."""
+    folder, kind, name = stem.removeprefix("results/").rsplit("/", 2)
+    files = {suffix: f"{stem}.{suffix}" for suffix in formats}
+    shown = report(files[formats[0]], category=folder, subcategory=kind, labels={"exhibit": name})
+    return files | {formats[0]: shown}
 
 
-def figure(paper, name, function, /, inputs={}, **settings):
-    """Declare the rule `<paper>_<name>`, which renders the Chart that `replication.<function>` returns."""
-    exhibit(paper, "figures", name, function, inputs, settings)
-
-
-def exhibit_files(paper, kind=None, suffix=""):
-    chosen = [e for e in EXHIBITS if e["paper"] == paper and kind in (None, e["kind"])]
-    return [str(path) for e in chosen for path in e["outputs"] if path.endswith(suffix)]
+def exhibit_files(*folders, kind=None, suffix=""):
+    """The tables and figures that the rules so far write to these folders of results/, in the rules' order."""
+    kinds = [kind] if kind else ["tables", "figures"]
+    outputs = [str(path) for each in workflow.rules for path in each.output]
+    files = []
+    for folder in folders:
+        places = tuple(f"results/{folder}/{name}/" for name in kinds)
+        files += [path for path in outputs if path.startswith(places) and path.endswith(suffix)]
+    return files
 
 
 def paper_outputs(paper):
-    receipts = [data_file(name) for name, source in config["data"].items() if paper in source["papers"]]
-    return [*receipts, *exhibit_files(paper), *[f"results/{paper}/scorecard.csv"] * (paper in PAPERS)]
+    needed = [name for name, source in config["data"].items() if paper in source["papers"]]
+    receipts = expand("results/data/receipts/{name}.json", name=needed)
+    return [*receipts, *exhibit_files(paper), f"results/{paper}/scorecard.csv"]

@@ -4,24 +4,55 @@
 rule illinois_comparison:
     """ML, ITT, 2SLR, IVLR and weighted IV on one specification."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
         "results/comparison/estimates/illinois.parquet",
+    log:
+        "results/logs/illinois_comparison.log",
+    benchmark:
+        "results/logs/illinois_comparison.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            "comparison.estimates:estimates",
-            ivlr_knots=config["bijwaard_2002"]["illinois"]["baselines"]["(2)"],
-        ),
+        python=interpreter,
+        code=fingerprint("comparison.estimates"),
+        settings=flags(ivlr_knots=config["bijwaard_2002"]["illinois"]["baselines"]["(2)"]),
     shell:
-        STEP
+        "{params.python} -m replication comparison.estimates:estimates"
+        " --sample {input.sample:q} {params.settings:q} --output {output:q} --log {log:q}"
 
 
-figure(
-    "comparison",
-    "forest_plot",
-    "comparison.exhibits:forest_plot",
-    {"estimates": rules.illinois_comparison.output[0]},
-)
-table(
-    "comparison", "effects", "comparison.exhibits:effects", {"estimates": rules.illinois_comparison.output[0]}
-)
+rule comparison_forest_plot:
+    """The effect of the bonuses, by estimator."""
+    input:
+        estimates="results/comparison/estimates/illinois.parquet",
+    output:
+        **figure_files("results/comparison/figures/forest_plot"),
+    log:
+        "results/logs/comparison_forest_plot.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("comparison.exhibits"),
+    shell:
+        "{params.python} -m replication comparison.exhibits:forest_plot"
+        " --estimates {input.estimates:q} --output-figure {output.png:q} --log {log:q}"
+
+
+rule comparison_effects:
+    """The same effects, as numbers."""
+    input:
+        estimates="results/comparison/estimates/illinois.parquet",
+    output:
+        **table_files("results/comparison/tables/effects"),
+    log:
+        "results/logs/comparison_effects.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("comparison.exhibits", "exhibits.formats"),
+    shell:
+        "{params.python} -m replication comparison.exhibits:effects"
+        " --estimates {input.estimates:q} --output-table {output.csv:q} --log {log:q}"

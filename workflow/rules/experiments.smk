@@ -1,182 +1,240 @@
 # Users' own experiments: sample, first stage, fit, batches of draws, exhibits, report.
-# Paths hold only slugs. A user's names, columns and file reach the steps as JSON.
-
-from replication.experiments.plan import plan_experiments
-
-EXPERIMENTS = stop_on_error(plan_experiments, config["experiments"], config["seed"])
-OWN = "results/experiments/{experiment}"
-OWN_MARK = OWN + "/SYNTHETIC.json"
-OWN_FIRST_STAGE = OWN + "/estimates/first_stage/{estimator}.json"
-OWN_FIT = OWN + "/estimates/fit/{estimator}.json"
-OWN_DIAGNOSTICS = OWN + "/figures/diagnostics_{estimator}"
-
-
-def own_experiment(wildcards):
-    return EXPERIMENTS[wildcards.experiment]
-
-
-def own_estimator(wildcards):
-    return own_experiment(wildcards).estimators[wildcards.estimator]
-
-
-def estimator_step(function, /, **settings):
-    """A step that reruns for the code of its own estimator, which it looks up by name, and of no other."""
-    home = f"replication.experiments.{function.partition(':')[0]}"
-    params = step(f"experiments.{function}", **settings)
-    return params | {"code": lambda w: fingerprint(home, own_estimator(w).method.module)}
+# Paths hold only slugs. A user's names, columns and file reach the steps as settings.
+# The functions that look an experiment up are in experiments_common.smk.
 
 
 rule experiment_mark:
-    """What stamps every later output of a simulated experiment as SYNTHETIC."""
+    """The mark that stamps every later output of a simulated experiment as SYNTHETIC."""
     output:
-        OWN_MARK,
-    localrule: True
+        "results/experiments/{experiment}/SYNTHETIC.json",
+    log:
+        "results/logs/experiment_mark/{experiment}.log",
+    conda:
+        "../envs/replication.yaml"
     params:
-        # The runner can only pass a stamp on, so this step saves its own file and shows the runner no output.
-        **step("experiments.origin:mark_synthetic", path=lambda w: OWN_MARK.format(**w))
-        | {"job": lambda w: json.dumps({"wildcards": dict(w.items()), "inputs": {}, "outputs": []})},
+        python=interpreter,
+        code=fingerprint("experiments.origin"),
     shell:
-        STEP
+        "{params.python} -m replication experiments.origin:mark_synthetic"
+        " --experiment {wildcards.experiment} --path {output:q} --log {log:q}"
 
 
 rule experiment_sample:
     """The user's file, read once."""
     input:
-        mark=lambda w: [OWN_MARK.format(**w)] * own_experiment(w).synthetic,
+        mark=own_mark,
     output:
-        sample=OWN + "/sample.parquet",
-        about=OWN + "/sample.json",
+        sample="results/experiments/{experiment}/sample.parquet",
+        about="results/experiments/{experiment}/sample.json",
+    log:
+        "results/logs/experiment_sample/{experiment}.log",
+    benchmark:
+        "results/logs/experiment_sample/{experiment}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            "experiments.sample:prepare",
-            file=lambda w: own_experiment(w).file,
-            checksum=lambda w: stop_on_error(own_experiment(w).checksum),
-            options=lambda w: own_experiment(w).options,
+        python=interpreter,
+        code=fingerprint("experiments.sample"),
+        settings=flags(
+            file=lambda wildcards: own_experiment(wildcards).file,
+            checksum=lambda wildcards: stop_on_error(own_experiment(wildcards).checksum),
+            options=lambda wildcards: own_experiment(wildcards).options,
         ),
     shell:
-        STEP
+        "{params.python} -m replication experiments.sample:prepare"
+        " --mark {input.mark:q} --experiment {wildcards.experiment} {params.settings:q}"
+        " --output sample={output.sample:q} about={output.about:q} --log {log:q}"
 
 
 rule experiment_first_stage:
     """The hazard model on the control group, for an estimator that has one."""
     input:
-        **rules.experiment_sample.output,
+        sample="results/experiments/{experiment}/sample.parquet",
+        about="results/experiments/{experiment}/sample.json",
     output:
-        OWN_FIRST_STAGE,
+        "results/experiments/{experiment}/estimates/first_stage/{estimator}.json",
+    log:
+        "results/logs/experiment_first_stage/{experiment}/{estimator}.log",
+    benchmark:
+        "results/logs/experiment_first_stage/{experiment}/{estimator}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **estimator_step(
-            "first_stage:first_stage",
-            function=lambda w: own_estimator(w).method.function,
-            keywords=lambda w: own_estimator(w).first_stage_keywords(),
+        python=interpreter,
+        code=estimator_fingerprint("experiments.first_stage"),
+        settings=flags(
+            function=lambda wildcards: own_estimator(wildcards).method.function,
+            keywords=lambda wildcards: own_estimator(wildcards).first_stage_keywords(),
         ),
     shell:
-        STEP
+        "{params.python} -m replication experiments.first_stage:first_stage"
+        " --sample {input.sample:q} --about {input.about:q} --experiment {wildcards.experiment}"
+        " --estimator {wildcards.estimator} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule experiment_fit:
     """One estimator's fit and diagnostic plots."""
     input:
-        **rules.experiment_sample.output,
-        first_stage=lambda w: [OWN_FIRST_STAGE.format(**w)] * own_estimator(w).method.has_first_stage,
+        sample="results/experiments/{experiment}/sample.parquet",
+        about="results/experiments/{experiment}/sample.json",
+        first_stage=own_first_stage,
     output:
-        # The runner saves the Chart to the PNG, the PDF and the last JSON file. The step saves the fit.
-        OWN_DIAGNOSTICS + ".png",
-        OWN_DIAGNOSTICS + ".pdf",
-        OWN_FIT,
-        OWN_DIAGNOSTICS + ".json",
+        **figure_files("results/experiments/{experiment}/figures/diagnostics_{estimator}"),
+        fit="results/experiments/{experiment}/estimates/fit/{estimator}.json",
+    log:
+        "results/logs/experiment_fit/{experiment}/{estimator}.log",
+    benchmark:
+        "results/logs/experiment_fit/{experiment}/{estimator}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **estimator_step(
-            "fit:fit",
-            function=lambda w: own_estimator(w).method.function,
-            keywords=lambda w: own_estimator(w).fit_keywords(),
-            label=lambda w: own_estimator(w).label,
-            synthetic=lambda w: own_experiment(w).synthetic,
-            path=lambda w: OWN_FIT.format(**w),
+        python=interpreter,
+        code=estimator_fingerprint("experiments.fit"),
+        settings=flags(
+            function=lambda wildcards: own_estimator(wildcards).method.function,
+            keywords=lambda wildcards: own_estimator(wildcards).fit_keywords(),
+            label=lambda wildcards: own_estimator(wildcards).label,
+            synthetic=lambda wildcards: own_experiment(wildcards).synthetic,
         ),
     shell:
-        STEP
+        "{params.python} -m replication experiments.fit:fit"
+        " --sample {input.sample:q} --about {input.about:q} --first-stage {input.first_stage:q}"
+        " --experiment {wildcards.experiment} --estimator {wildcards.estimator} {params.settings:q}"
+        " --path {output.fit:q} --output-figure {output.png:q} --log {log:q}"
 
 
 rule experiment_bootstrap:
     """A batch of draws, and the warnings that they raise."""
     input:
-        **rules.experiment_fit.input,
+        sample="results/experiments/{experiment}/sample.parquet",
+        about="results/experiments/{experiment}/sample.json",
+        first_stage=own_first_stage,
     output:
-        draws=OWN + "/estimates/bootstrap/{estimator}/{batch}.parquet",
-        warnings=OWN + "/estimates/bootstrap/{estimator}/{batch}.json",
+        draws="results/experiments/{experiment}/estimates/bootstrap/{estimator}/{batch}.parquet",
+        warnings="results/experiments/{experiment}/estimates/bootstrap/{estimator}/{batch}.json",
+    log:
+        "results/logs/experiment_bootstrap/{experiment}/{estimator}/{batch}.log",
+    benchmark:
+        "results/logs/experiment_bootstrap/{experiment}/{estimator}/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **estimator_step(
-            "bootstrap:draw_batch",
-            function=lambda w: own_estimator(w).method.function,
-            keywords=lambda w: own_estimator(w).draw_keywords(),
+        python=interpreter,
+        code=estimator_fingerprint("experiments.bootstrap"),
+        settings=flags(
+            function=lambda wildcards: own_estimator(wildcards).method.function,
+            keywords=lambda wildcards: own_estimator(wildcards).draw_keywords(),
         ),
     shell:
-        STEP
+        "{params.python} -m replication experiments.bootstrap:draw_batch"
+        " --sample {input.sample:q} --about {input.about:q} --first-stage {input.first_stage:q}"
+        " --experiment {wildcards.experiment} --estimator {wildcards.estimator} --batch {wildcards.batch}"
+        " {params.settings:q} --output draws={output.draws:q} warnings={output.warnings:q} --log {log:q}"
 
 
-def declare_experiment_exhibits(name, experiment):
-    """Returns the exhibits' JSON files, in the report's order."""
-
-    def results_of(keys):
-        inputs, described = {}, []
-        for at, key in enumerate(keys):
-            estimator, place = experiment.estimators[key], {"experiment": name, "estimator": key}
-            labels = batches(estimator.draws or 0, experiment.batch_size)
-            inputs[f"fit_{at}"] = OWN_FIT.format(**place)
-            for kind, pattern in rules.experiment_bootstrap.output.items():
-                inputs[f"{kind}_{at}"] = expand(pattern, **place, batch=labels)
-            described.append({"label": estimator.label, "keywords": dict(sorted(estimator.keywords.items()))})
-        return inputs, described
-
-    paper, title = f"experiments/{name}", experiment.title
-    inputs, described = results_of(experiment.estimators)
-    about = {"about": rules.experiment_sample.output.about.format(experiment=name)}
-    table(paper, "effects", "experiments.tables:effects", inputs | about, title=title, estimators=described)
-    figure(paper, "forest", "experiments.figures:forest", inputs, title=title, estimators=described)
-    shown = exhibit_files(paper, suffix=".json")
-    for key, estimator in experiment.estimators.items():
-        inputs, described = results_of([key])
-        settings = {"estimators": described, "unused": estimator.unused}
-        table(paper, f"estimates_{key}", "experiments.tables:estimates", inputs, **settings)
-        shown.append(exhibit_files(paper, suffix=".json")[-1])
-        shown.append(OWN_DIAGNOSTICS.format(experiment=name, estimator=key) + ".json")
-    return shown
+rule experiment_effects:
+    """Each estimator's effect and interval, in one table."""
+    input:
+        fits=own_fits,
+        draws=own_batches("parquet"),
+        warnings=own_batches("json"),
+        about="results/experiments/{experiment}/sample.json",
+    output:
+        **table_files("results/experiments/{experiment}/tables/effects"),
+    log:
+        "results/logs/experiment_effects/{experiment}.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("experiments.exhibits", "exhibits.formats"),
+        settings=flags(title=lambda wildcards: own_experiment(wildcards).title, estimators=own_descriptions),
+    shell:
+        "{params.python} -m replication experiments.exhibits:effects"
+        " --fits {input.fits:q} --draws {input.draws:q} --warnings {input.warnings:q}"
+        " --about {input.about:q} {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
-OWN_EXHIBITS = {name: declare_experiment_exhibits(name, each) for name, each in EXPERIMENTS.items()}
+rule experiment_forest:
+    """Each estimator's effect and interval, as a plot."""
+    input:
+        fits=own_fits,
+        draws=own_batches("parquet"),
+        warnings=own_batches("json"),
+    output:
+        **figure_files("results/experiments/{experiment}/figures/forest"),
+    log:
+        "results/logs/experiment_forest/{experiment}.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("experiments.exhibits"),
+        settings=flags(title=lambda wildcards: own_experiment(wildcards).title, estimators=own_descriptions),
+    shell:
+        "{params.python} -m replication experiments.exhibits:forest"
+        " --fits {input.fits:q} --draws {input.draws:q} --warnings {input.warnings:q} {params.settings:q}"
+        " --output-figure {output.png:q} --log {log:q}"
+
+
+rule experiment_estimates:
+    """All terms of one estimator, with its diagnostics and keywords."""
+    input:
+        fits=own_fits,
+        draws=own_batches("parquet"),
+        warnings=own_batches("json"),
+    output:
+        **table_files("results/experiments/{experiment}/tables/estimates_{estimator}"),
+    log:
+        "results/logs/experiment_estimates/{experiment}/{estimator}.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("experiments.exhibits", "exhibits.formats"),
+        settings=flags(estimators=own_descriptions, unused=lambda wildcards: own_estimator(wildcards).unused),
+    shell:
+        "{params.python} -m replication experiments.exhibits:estimates"
+        " --fits {input.fits:q} --draws {input.draws:q} --warnings {input.warnings:q} {params.settings:q}"
+        " --output-table {output.csv:q} --log {log:q}"
 
 
 rule experiment_report:
-    """One self-contained page."""
+    """One self-contained page with all tables and figures of an experiment."""
     input:
-        exhibits=lambda w: OWN_EXHIBITS[w.experiment],
-        templates=[os.path.relpath(path) for path in sorted(ROOT.glob("src/replication/report/templates/*"))],
+        exhibits=own_exhibits,
+        templates=REPORT_TEMPLATES,
     output:
-        OWN + "/report.html",
-    localrule: True
+        "results/experiments/{experiment}/report.html",
+    log:
+        "results/logs/experiment_report/{experiment}.log",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            "experiments.report:report",
-            mode="paths",
-            title=lambda w: own_experiment(w).title,
+        python=interpreter,
+        code=fingerprint("experiments.report"),
+        settings=flags(
+            title=lambda wildcards: own_experiment(wildcards).title,
             configfiles=[os.path.relpath(path) for path in workflow.config_settings.configfiles],
         ),
     shell:
-        STEP + " && echo Wrote {output:q}"
-
-
-for name in EXPERIMENTS:
-
-    rule:
-        name:
-            f"experiments/{name}"
-        input:
-            f"results/experiments/{name}/report.html",
-            exhibit_files(f"experiments/{name}"),
+        "{params.python} -m replication experiments.report:report"
+        " --exhibits {input.exhibits:q} --templates {input.templates:q} --experiment {wildcards.experiment}"
+        " {params.settings:q} --output {output:q} --log {log:q} && echo Wrote {output:q}"
 
 
 rule experiments:
     """Every experiment in the config."""
     input:
-        [rules.experiment_report.output[0].format(experiment=name) for name in EXPERIMENTS],
-        [exhibit_files(f"experiments/{name}") for name in EXPERIMENTS],
+        [own_outputs(name) for name in EXPERIMENTS],
+
+
+# These targets only give names to files that the rules above make. The names come from the user's config.
+for target, files in own_targets().items():
+
+    rule:
+        """One experiment of the config, or one of its exhibits."""
+        name:
+            target
+        input:
+            files,

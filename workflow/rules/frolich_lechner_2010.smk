@@ -1,204 +1,271 @@
-# Frölich and Lechner (2010): Tables 1 to 5 if the Swiss records are at hand, and JTPA, Card and a simulation.
+# Frölich and Lechner (2010). Their Swiss records are confidential, so the estimator runs on the National Job
+# Training Partnership Act Study (JTPA), on Card's data and on simulations. See also frolich_lechner_2010_swiss.smk.
 
-from replication.frolich_lechner_2010 import studies as fl_studies
+from replication.frolich_lechner_2010 import studies
 
-FL = "frolich_lechner_2010"
-FL_CONFIG, FL_SCALE = config[FL], at_scale(FL)
-FL_SWISS = FL_CONFIG["swiss"]
-FL_STUDIES = stop_on_error(fl_studies.configured, FL_CONFIG)
-FL_OUT = f"results/{FL}/estimates"
-FL_SAMPLE = f"results/{FL}/samples/{{study}}.parquet"
+FROLICH_LECHNER = config["frolich_lechner_2010"]
+FROLICH_LECHNER_SCALE = FROLICH_LECHNER["scales"][config["scale"]]
+FROLICH_LECHNER_STUDIES = stop_on_error(studies.configured, FROLICH_LECHNER)
 
-
-def fl_fit_files(study, treatment):
-    folder = f"{FL_OUT}/{study}/{treatment}"
-    tables = ["estimates", "tests", "draws", "by_market", "dropped", "overlap"]
-    return {name: f"{folder}/{name}.parquet" for name in tables} | {"about": f"{folder}/about.json"}
+FROLICH_LECHNER_BIAS_REPLICATIONS = expand(
+    "results/frolich_lechner_2010/estimates/bias/{batch}.parquet",
+    batch=batches(FROLICH_LECHNER_SCALE["bias"], 50),
+)
+FROLICH_LECHNER_COVERAGE_REPLICATIONS = expand(
+    "results/frolich_lechner_2010/estimates/coverage/{batch}.parquet",
+    batch=batches(FROLICH_LECHNER_SCALE["coverage"], 50),
+)
 
 
 rule fl_jtpa:
-    """JTPA, with its sites as markets."""
+    """The JTPA sample, with its sites as markets."""
     input:
-        raw=data_file("jtpa.dta"),
+        raw="results/data/receipts/jtpa.dta.json",
     output:
-        FL_SAMPLE.format(study="jtpa"),
+        "results/frolich_lechner_2010/samples/jtpa.parquet",
+    log:
+        "results/logs/fl_jtpa.log",
+    benchmark:
+        "results/logs/fl_jtpa.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{FL}.samples:jtpa", covariates=fl_studies.without_nulls(FL_CONFIG["jtpa"]["covariates"])),
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.samples"),
+        settings=flags(covariates=studies.without_nulls(FROLICH_LECHNER["jtpa"]["covariates"])),
     shell:
-        STEP
+        "{params.python} -m replication frolich_lechner_2010.samples:jtpa"
+        " --raw {input.raw:q} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule fl_simulation:
     """One synthetic sample of the Swiss study's size, and its truth."""
     output:
-        sample=FL_SAMPLE.format(study="simulation"),
-        truth=f"{FL_OUT}/simulation/truth.parquet",
+        sample="results/frolich_lechner_2010/samples/simulation.parquet",
+        truth="results/frolich_lechner_2010/estimates/simulation/truth.parquet",
+    log:
+        "results/logs/fl_simulation.log",
+    benchmark:
+        "results/logs/fl_simulation.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{FL}.simulation:synthetic_sample", design=FL_CONFIG["simulation"], seed=config["seed"]),
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.simulation"),
+        settings=flags(design=FROLICH_LECHNER["simulation"], seed=config["seed"]),
     shell:
-        STEP
+        "{params.python} -m replication frolich_lechner_2010.simulation:synthetic_sample"
+        " {params.settings:q} --output sample={output.sample:q} truth={output.truth:q} --log {log:q}"
 
 
-if "swiss" in FL_STUDIES:
+rule fl_jtpa_descriptives:
+    """Each market's two sides, and the means by treatment, in JTPA."""
+    input:
+        sample="results/frolich_lechner_2010/samples/jtpa.parquet",
+    output:
+        sides="results/frolich_lechner_2010/estimates/jtpa/sides.parquet",
+        means="results/frolich_lechner_2010/estimates/jtpa/means.parquet",
+    log:
+        "results/logs/fl_jtpa_descriptives.log",
+    benchmark:
+        "results/logs/fl_jtpa_descriptives.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.estimation"),
+        settings=flags(treatment="treated", variables=FROLICH_LECHNER_STUDIES["jtpa"].variables),
+    shell:
+        "{params.python} -m replication frolich_lechner_2010.estimation:describe"
+        " --sample {input.sample:q} {params.settings:q} --output sides={output.sides:q}"
+        " means={output.means:q} --log {log:q}"
 
-    rule fl_swiss:
-        """The holder's records, checked and assigned to the 18 markets."""
-        input:
-            raw=os.path.abspath(os.path.expanduser(FL_SWISS["file"])),
-        output:
-            FL_SAMPLE.format(study="swiss"),
-        params:
-            **step(
-                f"{FL}.samples:swiss",
-                columns=FL_SWISS["columns"],
-                treatments=FL_SWISS["treatments"],
-                variables=fl_studies.without_nulls(FL_SWISS["outcomes"] | FL_SWISS["covariates"]),
-                markets=fl_studies.without_nulls(FL_SWISS["markets"]),
-            ),
-        shell:
-            STEP
+
+rule fl_jtpa_variants:
+    """The effects in JTPA under other choices of the estimator."""
+    input:
+        sample="results/frolich_lechner_2010/samples/jtpa.parquet",
+    output:
+        "results/frolich_lechner_2010/estimates/jtpa/variants.parquet",
+    log:
+        "results/logs/fl_jtpa_variants.log",
+    benchmark:
+        "results/logs/fl_jtpa_variants.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.estimation"),
+        settings=flags(treatment="treated", **FROLICH_LECHNER_STUDIES["jtpa"].keywords()),
+    shell:
+        "{params.python} -m replication frolich_lechner_2010.estimation:variants"
+        " --sample {input.sample:q} {params.settings:q} --output {output:q} --log {log:q}"
 
 
-for fl_study, fl_model in FL_STUDIES.items():
+rule fl_jtpa_treated:
+    """Outcomes and effects by type in JTPA, with their bootstrap."""
+    input:
+        sample="results/frolich_lechner_2010/samples/jtpa.parquet",
+    output:
+        estimates="results/frolich_lechner_2010/estimates/jtpa/treated/estimates.parquet",
+        tests="results/frolich_lechner_2010/estimates/jtpa/treated/tests.parquet",
+        draws="results/frolich_lechner_2010/estimates/jtpa/treated/draws.parquet",
+        by_market="results/frolich_lechner_2010/estimates/jtpa/treated/by_market.parquet",
+        dropped="results/frolich_lechner_2010/estimates/jtpa/treated/dropped.parquet",
+        overlap="results/frolich_lechner_2010/estimates/jtpa/treated/overlap.parquet",
+        about="results/frolich_lechner_2010/estimates/jtpa/treated/about.json",
+    log:
+        "results/logs/fl_jtpa_treated.log",
+    benchmark:
+        "results/logs/fl_jtpa_treated.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.estimation"),
+        settings=flags(
+            treatment="treated",
+            **FROLICH_LECHNER_STUDIES["jtpa"].keywords(),
+            draws=FROLICH_LECHNER_SCALE["jtpa_draws"],
+            seed=config["seed"],
+        ),
+    shell:
+        "{params.python} -m replication frolich_lechner_2010.estimation:estimate"
+        " --sample {input.sample:q} {params.settings:q} --output estimates={output.estimates:q}"
+        " tests={output.tests:q} draws={output.draws:q} by_market={output.by_market:q}"
+        " dropped={output.dropped:q} overlap={output.overlap:q} about={output.about:q} --log {log:q}"
 
-    rule:
-        name:
-            f"fl_{fl_study}_descriptives"
-        input:
-            sample=FL_SAMPLE.format(study=fl_study),
-        output:
-            sides=f"{FL_OUT}/{fl_study}/sides.parquet",
-            means=f"{FL_OUT}/{fl_study}/means.parquet",
-        params:
-            **step(
-                f"{FL}.estimation:describe", treatment=fl_model.treatments[0], variables=fl_model.variables
-            ),
-        shell:
-            STEP
 
-    rule:
-        name:
-            f"fl_{fl_study}_variants"
-        input:
-            sample=FL_SAMPLE.format(study=fl_study),
-        output:
-            f"{FL_OUT}/{fl_study}/variants.parquet",
-        params:
-            **step(f"{FL}.estimation:variants", treatment=fl_model.treatments[0], **fl_model.keywords()),
-        shell:
-            STEP
+use rule fl_jtpa_descriptives as fl_simulation_descriptives with:
+    """Each market's two sides, and the means by treatment, in the synthetic sample."""
+    input:
+        sample="results/frolich_lechner_2010/samples/simulation.parquet",
+    output:
+        sides="results/frolich_lechner_2010/estimates/simulation/sides.parquet",
+        means="results/frolich_lechner_2010/estimates/simulation/means.parquet",
+    log:
+        "results/logs/fl_simulation_descriptives.log",
+    benchmark:
+        "results/logs/fl_simulation_descriptives.tsv"
+    params:
+        settings=flags(treatment="treated", variables=FROLICH_LECHNER_STUDIES["simulation"].variables),
 
-    for fl_treatment in fl_model.treatments:
 
-        rule:
-            name:
-                f"fl_{fl_study}_{fl_treatment}"
-            input:
-                sample=FL_SAMPLE.format(study=fl_study),
-            output:
-                **fl_fit_files(fl_study, fl_treatment),
-            params:
-                **step(
-                    f"{FL}.estimation:estimate",
-                    treatment=fl_treatment,
-                    draws=FL_SCALE[f"{fl_study}_draws"],
-                    seed=config["seed"],
-                    **fl_model.keywords(),
-                ),
-            shell:
-                STEP
+use rule fl_jtpa_variants as fl_simulation_variants with:
+    """The effects in the synthetic sample under other choices of the estimator."""
+    input:
+        sample="results/frolich_lechner_2010/samples/simulation.parquet",
+    output:
+        "results/frolich_lechner_2010/estimates/simulation/variants.parquet",
+    log:
+        "results/logs/fl_simulation_variants.log",
+    benchmark:
+        "results/logs/fl_simulation_variants.tsv"
+    params:
+        settings=flags(treatment="treated", **FROLICH_LECHNER_STUDIES["simulation"].keywords()),
+
+
+use rule fl_jtpa_treated as fl_simulation_treated with:
+    """Outcomes and effects by type in the synthetic sample, with their bootstrap."""
+    input:
+        sample="results/frolich_lechner_2010/samples/simulation.parquet",
+    output:
+        estimates="results/frolich_lechner_2010/estimates/simulation/treated/estimates.parquet",
+        tests="results/frolich_lechner_2010/estimates/simulation/treated/tests.parquet",
+        draws="results/frolich_lechner_2010/estimates/simulation/treated/draws.parquet",
+        by_market="results/frolich_lechner_2010/estimates/simulation/treated/by_market.parquet",
+        dropped="results/frolich_lechner_2010/estimates/simulation/treated/dropped.parquet",
+        overlap="results/frolich_lechner_2010/estimates/simulation/treated/overlap.parquet",
+        about="results/frolich_lechner_2010/estimates/simulation/treated/about.json",
+    log:
+        "results/logs/fl_simulation_treated.log",
+    benchmark:
+        "results/logs/fl_simulation_treated.tsv"
+    params:
+        settings=flags(
+            treatment="treated",
+            **FROLICH_LECHNER_STUDIES["simulation"].keywords(),
+            draws=FROLICH_LECHNER_SCALE["simulation_draws"],
+            seed=config["seed"],
+        ),
 
 
 rule fl_card:
     """The return to college, by this estimator and two others."""
     output:
-        f"{FL_OUT}/card.parquet",
+        "results/frolich_lechner_2010/estimates/card.parquet",
+    log:
+        "results/logs/fl_card.log",
+    benchmark:
+        "results/logs/fl_card.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{FL}.card:estimates", draws=FL_SCALE["card_draws"], seed=config["seed"], **FL_CONFIG["card"]),
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.card"),
+        settings=flags(
+            **FROLICH_LECHNER["card"], draws=FROLICH_LECHNER_SCALE["card_draws"], seed=config["seed"]
+        ),
     shell:
-        STEP
+        "{params.python} -m replication frolich_lechner_2010.card:estimates"
+        " {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule fl_bias:
     """A batch of samples of the Swiss study's size, fitted with and without covariates."""
     output:
-        FL_OUT + "/bias/{batch}.parquet",
+        "results/frolich_lechner_2010/estimates/bias/{batch}.parquet",
+    log:
+        "results/logs/fl_bias/{batch}.log",
+    benchmark:
+        "results/logs/fl_bias/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{FL}.monte_carlo:bias", design=FL_CONFIG["simulation"], seed=config["seed"]),
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.monte_carlo"),
+        settings=flags(design=FROLICH_LECHNER["simulation"], seed=config["seed"]),
     shell:
-        STEP
+        "{params.python} -m replication frolich_lechner_2010.monte_carlo:bias"
+        " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule fl_coverage_truth:
     """The population means of the smaller design."""
     output:
-        f"{FL_OUT}/coverage_truth.parquet",
+        "results/frolich_lechner_2010/estimates/coverage_truth.parquet",
+    log:
+        "results/logs/fl_coverage_truth.log",
+    benchmark:
+        "results/logs/fl_coverage_truth.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{FL}.monte_carlo:population_truth", design=FL_CONFIG["coverage"]["design"], seed=config["seed"]
-        ),
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.monte_carlo"),
+        settings=flags(design=FROLICH_LECHNER["coverage"]["design"], seed=config["seed"]),
     shell:
-        STEP
+        "{params.python} -m replication frolich_lechner_2010.monte_carlo:population_truth"
+        " {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule fl_coverage:
     """A batch of smaller samples, each with its bootstrap."""
     input:
-        truth=f"{FL_OUT}/coverage_truth.parquet",
+        truth="results/frolich_lechner_2010/estimates/coverage_truth.parquet",
     output:
-        FL_OUT + "/coverage/{batch}.parquet",
+        "results/frolich_lechner_2010/estimates/coverage/{batch}.parquet",
+    log:
+        "results/logs/fl_coverage/{batch}.log",
+    benchmark:
+        "results/logs/fl_coverage/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{FL}.monte_carlo:coverage", seed=config["seed"], **FL_CONFIG["coverage"]),
+        python=interpreter,
+        code=fingerprint("frolich_lechner_2010.monte_carlo"),
+        settings=flags(**FROLICH_LECHNER["coverage"], seed=config["seed"]),
     shell:
-        STEP
-
-
-def declare_frolich_lechner_study(study, treatments, windows):
-    prefix = "" if study == "swiss" else f"{study}_"
-    fits = [fl_fit_files(study, treatment) for treatment in treatments]
-    sides, means = ({name: f"{FL_OUT}/{study}/{name}.parquet"} for name in ("sides", "means"))
-    each = {name: [fit[name] for fit in fits] for name in ("estimates", "tests", "draws")}
-    if study != "simulation":
-        table(FL, f"{prefix}table_2", f"{FL}.tables:descriptives", means, study=study)
-    table(FL, f"{prefix}table_1", f"{FL}.tables:markets", sides, study=study)
-    for number, (fit, window) in enumerate(zip(fits, windows), start=3):
-        inputs = {name: fit[name] for name in (*each, "about")}
-        table(
-            FL,
-            f"{prefix}table_{number}",
-            f"{FL}.tables:effects",
-            inputs,
-            study=study,
-            number=number,
-            window=window,
-        )
-    table(FL, f"{prefix}table_5", f"{FL}.tables:treated_compliers", each, study=study, windows=windows)
-    figure(FL, f"{study}_overlap", f"{FL}.figures:overlap", {"ranges": fits[0]["overlap"]}, study=study)
-    if study == "swiss":
-        inputs = sides | means | {"estimates": each["estimates"], "about": fits[0]["about"]}
-        table(FL, "text", f"{FL}.statements:statements", inputs)
-
-
-def declare_frolich_lechner_exhibits():
-    for study, model in FL_STUDIES.items():
-        windows = ["3 months", "4 months"] if study == "swiss" else [""]
-        declare_frolich_lechner_study(study, model.treatments, windows)
-    table(FL, "jtpa_variants", f"{FL}.checks:variants", {"fits": f"{FL_OUT}/jtpa/variants.parquet"})
-    table(FL, "card", f"{FL}.checks:card", {"fits": f"{FL_OUT}/card.parquet"})
-    table(FL, "printed_arithmetic", f"{FL}.checks:printed_arithmetic", {"published": published(FL)})
-    one_sample = {
-        "estimates": fl_fit_files("simulation", "treated")["estimates"],
-        "fits": f"{FL_OUT}/simulation/variants.parquet",
-        "truth": rules.fl_simulation.output.truth,
-    }
-    table(FL, "simulation_recovery", f"{FL}.checks:recovery", one_sample)
-    figure(FL, "simulation_outcomes", f"{FL}.figures:recovery", one_sample)
-    for name, settings in {
-        "bias": {"design": FL_CONFIG["simulation"]},
-        "coverage": FL_CONFIG["coverage"],
-    }.items():
-        if files := expand(f"{FL_OUT}/{name}/{{batch}}.parquet", batch=batches(FL_SCALE[name], 50)):
-            table(FL, f"simulation_{name}", f"{FL}.checks:{name}", {"batches": files}, **settings)
-
-
-declare_frolich_lechner_exhibits()
+        "{params.python} -m replication frolich_lechner_2010.monte_carlo:coverage"
+        " --truth {input.truth:q} --batch {wildcards.batch} {params.settings:q} --output {output:q}"
+        " --log {log:q}"

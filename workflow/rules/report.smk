@@ -1,62 +1,98 @@
 # The report and the manifest, and the audit against results/reference.
 
-FOLDERS = [*PAPERS, "comparison"]
-SHOWN = [path for folder in FOLDERS for path in exhibit_files(folder, suffix=".json")]
-EVERYTHING = [path for folder in FOLDERS for path in paper_outputs(folder)]
+
+rule run_config:
+    """The config of this run, as the report shows it."""
+    output:
+        "results/config.json",
+    log:
+        "results/logs/run_config.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("steps.config"),
+        settings=flags(
+            files=[f"{name}.yaml" for name in ["config", *SECTIONS] if name != "experiments"],
+            changes=config_changes(),
+        ),
+        config={key: value for key, value in config.items() if key != "experiments"},
+    shell:
+        "{params.python} -m replication steps.config:merged"
+        " {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule html_report:
     """One self-contained page with every exhibit, verdict and source."""
     input:
         scorecard="results/scorecard.csv",
-        exhibits=SHOWN,
-        templates=[os.path.relpath(path) for path in sorted(ROOT.glob("src/replication/report/templates/*"))],
+        exhibits=exhibit_files(*REPORTED, suffix=".json"),
+        config="results/config.json",
+        templates=REPORT_TEMPLATES,
     output:
         "results/report.html",
+    log:
+        "results/logs/html_report.log",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            "report.page:replication_report",
-            mode="paths",
-            config={k: v for k, v in config.items() if k != "experiments"},
-        ),
+        python=interpreter,
+        code=fingerprint("report.page"),
     shell:
-        STEP
+        "{params.python} -m replication report.page:replication_report"
+        " --scorecard {input.scorecard:q} --exhibits {input.exhibits:q} --config {input.config:q}"
+        " --templates {input.templates:q} --output {output:q} --log {log:q}"
 
 
 rule manifest:
     """The SHA-256 of every artefact behind the report."""
     input:
-        results=["results/report.html"],
+        results="results/report.html",
     output:
         "results/manifest.csv",
+    log:
+        "results/logs/manifest.log",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step("audit.provenance:manifest", mode="paths"),
+        python=interpreter,
+        code=fingerprint("audit.provenance"),
     shell:
-        STEP
+        "{params.python} -m replication audit.provenance:manifest"
+        " --results {input.results:q} --output {output:q} --log {log:q}"
 
 
 rule verify:
     """Fail, with a list, if any number has moved from results/reference."""
     input:
         scorecard="results/scorecard.csv",
-        tables=[path for path in SHOWN if "/tables/" in path],
+        tables=exhibit_files(*REPORTED, kind="tables", suffix=".json"),
+    log:
+        "results/logs/verify.log",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            "audit.verification:verify",
-            mode="paths",
-            reference=os.path.relpath(ROOT / "results/reference"),
-            scale=config["scale"],
-        ),
+        python=interpreter,
+        code=fingerprint("audit.verification"),
+        settings=flags(reference=os.path.relpath(ROOT / "results/reference"), scale=config["scale"]),
     shell:
-        STEP
+        "{params.python} -m replication audit.verification:verify"
+        " --scorecard {input.scorecard:q} --tables {input.tables:q} {params.settings:q} --log {log:q}"
 
 
 rule reference:
     """Replace results/reference with this run, and refresh the figures that the docs quote."""
     input:
         scorecard="results/scorecard.csv",
-        exhibits=SHOWN,
+        exhibits=exhibit_files(*REPORTED, suffix=".json"),
+    log:
+        "results/logs/reference.log",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step("audit.reference:write_reference", mode="paths", root=str(ROOT), scale=config["scale"]),
+        python=interpreter,
+        code=fingerprint("audit.reference"),
+        settings=flags(root=os.path.relpath(ROOT), scale=config["scale"]),
     shell:
-        STEP
+        "{params.python} -m replication audit.reference:write_reference"
+        " --scorecard {input.scorecard:q} --exhibits {input.exhibits:q} {params.settings:q} --log {log:q}"

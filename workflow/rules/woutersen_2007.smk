@@ -1,114 +1,154 @@
 # Woutersen (2007): the weighted objective function estimator on Pennsylvania, on Illinois and in simulation.
 
-WOF = "woutersen_2007"
-WOF_CONFIG, WOF_SCALE = config[WOF], at_scale(WOF)
-WOF_OUT = f"results/{WOF}/estimates"
-PENNSYLVANIA = "results/data/pennsylvania.parquet"
+WOUTERSEN = config["woutersen_2007"]
+WOUTERSEN_SCALE = WOUTERSEN["scales"][config["scale"]]
+
+WOUTERSEN_DRAWS = expand(
+    "results/woutersen_2007/estimates/bootstrap/{batch}.parquet",
+    batch=batches(WOUTERSEN_SCALE["bootstrap"], 500),
+)
+WOUTERSEN_REPLICATIONS = expand(
+    "results/woutersen_2007/estimates/monte_carlo/{selection}_{batch}.parquet",
+    selection=["v", "xv"],
+    batch=batches(WOUTERSEN_SCALE["replications"], 100),
+)
+WOUTERSEN_OBJECTIVE_REPLICATIONS = expand(
+    "results/woutersen_2007/estimates/objectives/{batch}.parquet",
+    batch=batches(WOUTERSEN_SCALE["objective_replications"], 100),
+)
 
 
 rule wof_pennsylvania_sample:
-    """Arm, quarter of enrolment and weeks of benefits."""
+    """The Pennsylvania claimants: arm, quarter of enrolment and weeks of benefits."""
     input:
-        raw=data_file("penn_jae.dat"),
+        raw="results/data/receipts/penn_jae.dat.json",
     output:
-        PENNSYLVANIA,
+        "results/data/pennsylvania.parquet",
+    log:
+        "results/logs/wof_pennsylvania_sample.log",
+    benchmark:
+        "results/logs/wof_pennsylvania_sample.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{WOF}.pennsylvania:prepare"),
+        python=interpreter,
+        code=fingerprint("woutersen_2007.pennsylvania"),
     shell:
-        STEP
+        "{params.python} -m replication woutersen_2007.pennsylvania:prepare"
+        " --raw {input.raw:q} --output {output:q} --log {log:q}"
 
 
 rule wof_pennsylvania:
     """The two specifications of section 4.4, the tests of the paper's claim, and each arm on its own."""
     input:
-        sample=PENNSYLVANIA,
+        sample="results/data/pennsylvania.parquet",
     output:
-        **{
-            name: f"{WOF_OUT}/pennsylvania_{name}.parquet"
-            for name in ["descriptives", "estimates", "contrasts", "arms", "hazards"]
-        },
+        descriptives="results/woutersen_2007/estimates/pennsylvania_descriptives.parquet",
+        estimates="results/woutersen_2007/estimates/pennsylvania_estimates.parquet",
+        contrasts="results/woutersen_2007/estimates/pennsylvania_contrasts.parquet",
+        arms="results/woutersen_2007/estimates/pennsylvania_arms.parquet",
+        hazards="results/woutersen_2007/estimates/pennsylvania_hazards.parquet",
+    log:
+        "results/logs/wof_pennsylvania.log",
+    benchmark:
+        "results/logs/wof_pennsylvania.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{WOF}.pennsylvania:estimate", seed=config["seed"], **WOF_CONFIG["pennsylvania"]),
+        python=interpreter,
+        code=fingerprint("woutersen_2007.pennsylvania"),
+        settings=flags(**WOUTERSEN["pennsylvania"], seed=config["seed"]),
     shell:
-        STEP
+        "{params.python} -m replication woutersen_2007.pennsylvania:estimate"
+        " --sample {input.sample:q} {params.settings:q} --output descriptives={output.descriptives:q}"
+        " estimates={output.estimates:q} contrasts={output.contrasts:q} arms={output.arms:q}"
+        " hazards={output.hazards:q} --log {log:q}"
 
 
 rule wof_illinois:
     """The weighted estimates for both bonuses beside ML, ITT and 2SLR, and who the compliers are."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        **{name: f"{WOF_OUT}/illinois_{name}.parquet" for name in ["estimates", "compliers", "linear"]},
+        estimates="results/woutersen_2007/estimates/illinois_estimates.parquet",
+        compliers="results/woutersen_2007/estimates/illinois_compliers.parquet",
+        linear="results/woutersen_2007/estimates/illinois_linear.parquet",
+    log:
+        "results/logs/wof_illinois.log",
+    benchmark:
+        "results/logs/wof_illinois.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{WOF}.illinois:estimate", **WOF_CONFIG["illinois"]),
+        python=interpreter,
+        code=fingerprint("woutersen_2007.illinois"),
+        settings=flags(**WOUTERSEN["illinois"]),
     shell:
-        STEP
+        "{params.python} -m replication woutersen_2007.illinois:estimate"
+        " --sample {input.sample:q} {params.settings:q} --output estimates={output.estimates:q}"
+        " compliers={output.compliers:q} linear={output.linear:q} --log {log:q}"
 
 
 rule wof_bootstrap:
     """A batch of draws within arms, each with its own weights."""
     input:
-        sample=ILLINOIS,
+        sample="results/data/illinois.parquet",
     output:
-        WOF_OUT + "/bootstrap/{batch}.parquet",
+        "results/woutersen_2007/estimates/bootstrap/{batch}.parquet",
+    log:
+        "results/logs/wof_bootstrap/{batch}.log",
+    benchmark:
+        "results/logs/wof_bootstrap/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{WOF}.illinois:bootstrap", seed=config["seed"], **WOF_CONFIG["illinois"]),
+        python=interpreter,
+        code=fingerprint("woutersen_2007.illinois"),
+        settings=flags(**WOUTERSEN["illinois"], seed=config["seed"]),
     shell:
-        STEP
+        "{params.python} -m replication woutersen_2007.illinois:bootstrap"
+        " --sample {input.sample:q} --batch {wildcards.batch} {params.settings:q} --output {output:q}"
+        " --log {log:q}"
 
 
 rule wof_monte_carlo:
     """A batch of replications of one design, fitted by ML, ITT, 2SLR and the weighted likelihood."""
     output:
-        WOF_OUT + "/monte_carlo/{selection,v|xv}_{batch}.parquet",
+        "results/woutersen_2007/estimates/monte_carlo/{selection}_{batch}.parquet",
+    log:
+        "results/logs/wof_monte_carlo/{selection}_{batch}.log",
+    benchmark:
+        "results/logs/wof_monte_carlo/{selection}_{batch}.tsv"
+    wildcard_constraints:
+        selection="v|xv",
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(
-            f"{WOF}.monte_carlo:replications",
-            design=config["bijwaard_ridder_1998"]["design"],
-            starts=WOF_CONFIG["starts"],
-            seed=config["seed"],
+        python=interpreter,
+        code=fingerprint("woutersen_2007.monte_carlo"),
+        settings=flags(
+            design=config["bijwaard_ridder_1998"]["design"], starts=WOUTERSEN["starts"], seed=config["seed"]
         ),
     shell:
-        STEP
+        "{params.python} -m replication woutersen_2007.monte_carlo:replications"
+        " --selection {wildcards.selection} --batch {wildcards.batch} {params.settings:q}"
+        " --output {output:q} --log {log:q}"
 
 
 rule wof_objectives:
     """A batch of replications of every built-in objective, with and without the weights."""
     output:
-        WOF_OUT + "/objectives/{batch}.parquet",
+        "results/woutersen_2007/estimates/objectives/{batch}.parquet",
+    log:
+        "results/logs/wof_objectives/{batch}.log",
+    benchmark:
+        "results/logs/wof_objectives/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
     params:
-        **step(f"{WOF}.objectives:replications", seed=config["seed"], **WOF_CONFIG["objectives"]),
+        python=interpreter,
+        code=fingerprint("woutersen_2007.objectives"),
+        settings=flags(**WOUTERSEN["objectives"], seed=config["seed"]),
     shell:
-        STEP
-
-
-def declare_woutersen_exhibits():
-    def given(rule, *names):
-        return {name: rule.output[name] for name in names}
-
-    penn, illinois = rules.wof_pennsylvania, rules.wof_illinois
-    draws = expand(rules.wof_bootstrap.output, batch=batches(WOF_SCALE["bootstrap"], 500))
-    simulated = expand(
-        rules.wof_monte_carlo.output, selection=["v", "xv"], batch=batches(WOF_SCALE["replications"], 100)
-    )
-    for name in WOF_CONFIG["pennsylvania"]["effect_knots"]:
-        table(WOF, name, f"{WOF}.pennsylvania_tables:specification", given(penn, "estimates"), table=name)
-    for name, function, inputs in [
-        ("sample", "pennsylvania_tables:sample_by_arm", given(penn, "descriptives")),
-        ("first_weeks", "pennsylvania_tables:first_weeks", given(penn, "contrasts")),
-        ("effects_by_arm", "pennsylvania_tables:effects_by_arm", given(penn, "arms")),
-        ("text_pennsylvania", "pennsylvania_tables:statements", given(penn, "descriptives", "contrasts")),
-        ("illinois", "illinois_tables:effects", given(illinois, "estimates") | {"draws": draws}),
-        ("compliers", "illinois_tables:complier_means", given(illinois, "compliers")),
-        ("text_appendix", "illinois_tables:appendix", given(illinois, "linear")),
-        ("monte_carlo", "simulation_tables:estimators", {"batches": simulated}),
-    ]:
-        table(WOF, name, f"{WOF}.{function}", inputs)
-    if labels := batches(WOF_SCALE["objective_replications"], 100):
-        inputs = {"batches": expand(rules.wof_objectives.output, batch=labels)}
-        table(WOF, "objectives", f"{WOF}.simulation_tables:objectives", inputs)
-    figure(WOF, "hazards_by_arm", f"{WOF}.figures:hazards_by_arm", given(penn, "hazards"))
-    figure(WOF, "sampling_distributions", f"{WOF}.figures:sampling_distributions", {"batches": simulated})
-
-
-declare_woutersen_exhibits()
+        "{params.python} -m replication woutersen_2007.objectives:replications"
+        " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"

@@ -5,11 +5,14 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from ivdur.errors import listing
+from replication.audit.provenance import recorded_packages
 from replication.audit.scorecard import VERDICTS, read_rows
-from replication.steps import sources
+from replication.steps import packages, sources
 
 
-def closing_lines(papers: Iterable[str], data: Mapping[str, Any]) -> list[str]:
+def closing_lines(papers: Iterable[str], data: Mapping[str, Any], reasons: Mapping[str, str]) -> list[str]:
+    """`reasons` say why this run could not get each missing file."""
     lines = []
     for paper in papers:
         if (path := Path("results", paper, "scorecard.csv")).exists():
@@ -20,8 +23,21 @@ def closing_lines(papers: Iterable[str], data: Mapping[str, Any]) -> list[str]:
     for name, source in data.items():
         receipt = sources.read_receipt(name)
         if receipt and not receipt["available"]:
-            effect = "are SYNTHETIC, from a simulated stand-in" if source.get("stand_in") else "were not run"
-            retry = "" if receipt["offline"] else " To try the download again, add --forcerun data_file."
-            lines.append(f"\n{name} is missing, so the results that need it {effect}.")
-            lines.append(f"{sources.remedy(name, source)} Then run the same command.{retry}")
+            lines.append(f"\n{sources.absence(name, source, reasons.get(name, ''))}")
+            retry = "" if sources.offline() else ", which also tries the download again"
+            lines.append(f"{sources.remedy(name, source)} Then run the same command{retry}.")
     return lines
+
+
+def package_note() -> list[str]:
+    """No line, unless some results were made with other versions than those installed."""
+    recorded = recorded_packages()
+    installed = packages.installed() if recorded else {}
+    changed = [
+        f"{name} {version} (installed: {installed.get(name, 'none')})"
+        for name, version in sorted(recorded)
+        if version != installed.get(name)
+    ]
+    if not changed:
+        return []
+    return [f"note: some results were made with {listing(changed)}. To make them again, add --forceall."]

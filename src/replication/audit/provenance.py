@@ -9,6 +9,7 @@ from typing import Any
 from replication.exhibits.formats import csv_text
 from replication.steps import artefacts
 from replication.steps.files import sha256
+from replication.steps.logs import LOGS
 
 Job = dict[str, Any]
 
@@ -50,6 +51,15 @@ def follows_scale(output: Path) -> bool:
     return any(
         "scale" in job["settings"] or "seed" in json.dumps(job["settings"]) for job in lineage([output])
     )
+
+
+def recorded_packages() -> set[tuple[str, str]]:
+    """Each package and version that made a file which is still under results/."""
+    jobs = (artefacts.load(record)[0] for record in LOGS.rglob("*.json"))
+    # Older records name no packages.
+    return {
+        used for job in jobs if Path(job["outputs"][0]).exists() for used in job.get("packages", {}).items()
+    }
 
 
 def manifest(results: list[Path]) -> str:

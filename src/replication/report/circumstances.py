@@ -4,31 +4,18 @@ import os
 import platform
 import subprocess
 from collections.abc import Iterable
-from importlib import metadata
 from typing import Any
 
 from replication.audit.provenance import Job
+from replication.steps import packages
 from replication.steps.files import CHECKOUT
-
-_PACKAGES = (
-    "snakemake",
-    "numpy",
-    "scipy",
-    "pandas",
-    "numba",
-    "statsmodels",
-    "formulaic",
-    "pyarrow",
-    "matplotlib",
-)
 
 
 def software() -> dict[str, str]:
     return {
         "Commit": _commit(),
-        "Python": platform.python_version(),
         "Machine": f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores",
-        **{name: metadata.version(name) for name in _PACKAGES},
+        **packages.installed("snakemake"),
     }
 
 

@@ -1,1 +1,1 @@
-"""What every rule shares: the config, data files, code fingerprints, and loading and saving."""
+"""What every rule shares: the command line, the config, data files, code fingerprints, loading and saving."""

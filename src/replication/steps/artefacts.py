@@ -7,6 +7,7 @@ from typing import Any
 
 from replication.errors import PipelineError
 from replication.steps.files import replacing, write_text
+from replication.steps.logs import LOGS
 
 FORMAT_VERSION = 1
 _STAMP_COLUMN = "synthetic_stamp"
@@ -35,8 +36,8 @@ class Origin:
 
 
 def log_path(output: str | Path) -> Path:
-    """Where the job whose first output this is keeps its record."""
-    return Path("results/logs", f"{Path(output).relative_to('results')}.json")
+    """Where the record of the job that made this file is kept."""
+    return LOGS / f"{Path(output).relative_to('results')}.json"
 
 
 def save(path: Path, content: Any, origin: Origin) -> None:

@@ -1,7 +1,7 @@
-"""Validate the merged config against the schemas, with messages that name the key."""
+"""Merge the config, and validate it against the schemas with messages that name the key."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,22 @@ import yaml
 
 from ivdur.errors import did_you_mean
 from replication.errors import PipelineError
+from replication.steps.files import CHECKOUT
+
+
+def merged(files: Sequence[str], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """The named files of config/, with the changes that `--config` and `--configfile` make."""
+    config: dict[str, Any] = {}
+    for name in files:
+        config |= yaml.safe_load((CHECKOUT / "config" / name).read_text(encoding="utf-8"))
+    return _changed(config, changes)
+
+
+def _changed(before: Any, changes: Any) -> Any:
+    """Mappings merge key by key, as in Snakemake."""
+    if not (isinstance(before, Mapping) and isinstance(changes, Mapping)):
+        return changes
+    return {**before, **{key: _changed(before.get(key), change) for key, change in changes.items()}}
 
 
 def validate(config: Mapping[str, Any], schemas: Path, sections: Iterable[str]) -> None:

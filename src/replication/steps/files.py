@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[3]
+EXHIBIT_FORMATS = {"table": ("csv", "md", "tex", "json"), "figure": ("png", "pdf", "json")}
 
 
 @contextmanager

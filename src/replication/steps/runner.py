@@ -1,74 +1,87 @@
-"""Run one job: load its inputs, call one function, save its outputs, and log what it took."""
+"""Run one job: load its inputs, call one function, save its outputs, and record where they came from."""
 
 import csv
-import json
 import resource
-import sys
 import time
-from collections.abc import Mapping
-from importlib import import_module
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ivdur import IvdurError
 from replication.errors import PipelineError
 from replication.exhibits.saving import save_exhibit
-from replication.steps import artefacts, sources
+from replication.steps import artefacts, packages, sources
+from replication.steps.arguments import Arguments
 from replication.steps.artefacts import Origin
-from replication.steps.files import portable_name, write_text
+from replication.steps.files import EXHIBIT_FORMATS, portable_name, write_text
 
 
-def main(rule: str, call: str, job: str) -> int:
-    """`call` and `job` are JSON, as `step` in workflow/rules/common.smk writes them."""
-    try:
-        run(rule, **json.loads(call), **json.loads(job))
-    except IvdurError as error:
-        print(f"\nerror: {error}\n", file=sys.stderr)
-        return 2
-    return 0
+@dataclass(frozen=True)
+class Output:
+    path: Path
+    part: str = ""  # the key under which the function returns it
+    exhibit: str = ""  # "table" or "figure", which are saved in several formats
+
+    @property
+    def files(self) -> list[Path]:
+        if self.exhibit:
+            return [self.path.with_suffix(f".{suffix}") for suffix in EXHIBIT_FORMATS[self.exhibit]]
+        return [self.path]
+
+    def save(self, result: Any, origin: Origin) -> None:
+        content = result[self.part] if self.part and result is not None else result
+        if self.exhibit:
+            save_exhibit(self.files, content, origin)
+        elif isinstance(content, str):
+            write_text(self.path, content)
+        else:
+            artefacts.save(self.path, content, origin)
 
 
 def run(
     rule: str,
+    function: Callable[..., Any],
+    arguments: Arguments,
+    outputs: Sequence[Output],
     *,
-    function: str,
-    mode: str,
-    settings: Mapping[str, Any],
-    wildcards: Mapping[str, str],
-    inputs: Mapping[str, str | list[str]],
-    outputs: Mapping[str, str] | list[str],
+    stand_in: bool,
 ) -> None:
-    arguments, origin = _load_inputs(inputs, mode)
-    if mode == "stand_in":
+    inputs, origin = _load_inputs(arguments)
+    if stand_in:
         origin = Origin(stand_in=(*origin.stand_in, *origin.missing))
-    arguments |= {**settings, **{name: _wildcard(name, text) for name, text in wildcards.items()}}
-    module, _, name = function.partition(":")
-    work = getattr(import_module(module), name)
-    ready, started = time.process_time(), time.monotonic()
-    result = None if origin.missing else work(**arguments)
-    if isinstance(outputs, Mapping):
-        for key, path in outputs.items():
-            _save([Path(path)], result and result[key], origin)
-    elif outputs:
-        _save([Path(path) for path in outputs], result, origin)
-    paths = list(outputs.values()) if isinstance(outputs, Mapping) else outputs
+    start_up = time.process_time()
+    result = None if origin.missing else function(**inputs, **arguments.settings)
+    for output in outputs:
+        output.save(result, origin)
+
+    written = [path for output in outputs for path in output.files]
+    # A function with the argument `path` writes that file itself.
+    if "path" in arguments.settings:
+        written.append(Path(arguments.settings["path"]))
+    read = [
+        path for given in arguments.files.values() for path in (given if isinstance(given, list) else [given])
+    ]
     record = {
         "rule": rule,
-        "function": function,
-        "settings": settings,
-        "inputs": [
-            portable_name(path)
-            for given in inputs.values()
-            for path in ([given] if isinstance(given, str) else given)
-        ],
-        "outputs": paths,
-        "start_up_cpu_seconds": round(ready, 2),
+        "function": f"{function.__module__}:{function.__name__}",
+        "settings": {name: _recorded(value) for name, value in arguments.settings.items()},
+        "inputs": [portable_name(str(path)) for path in read],
+        "outputs": list(map(str, written)),
+        "packages": packages.in_use(),
+        # Snakemake's benchmarks take a sample twice a second at best, so they miss these in a short job.
+        "start_up_cpu_seconds": round(start_up, 2),
         "cpu_seconds": round(time.process_time(), 2),
-        "work_seconds": round(time.monotonic() - started, 2),
         "peak_megabytes": _peak_megabytes(),
     }
-    for path in paths:
-        artefacts.save(artefacts.log_path(path), record, origin)
+    for path in written:
+        if path.is_relative_to("results"):
+            artefacts.save(artefacts.log_path(path), record, origin)
+
+
+def _recorded(setting: Any) -> Any:
+    if isinstance(setting, range):
+        return f"{setting.start}-{setting.stop - 1}"
+    return portable_name(setting) if isinstance(setting, str) and setting.endswith(".csv") else setting
 
 
 def _peak_megabytes() -> int:
@@ -78,50 +91,41 @@ def _peak_megabytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> 20
 
 
-def _wildcard(name: str, text: str) -> str | range:
-    if name != "batch":
-        return text
-    first, last = map(int, text.split("-"))
-    return range(first, last + 1)
-
-
-def _load_inputs(inputs: Mapping[str, str | list[str]], mode: str) -> tuple[dict[str, Any], Origin]:
+def _load_inputs(arguments: Arguments) -> tuple[dict[str, Any], Origin]:
     origin = Origin()
 
-    def load(given: str | list[str]) -> Any:
+    def load(given: Path | list[Path], opened: bool) -> Any:
         nonlocal origin
         if isinstance(given, list):
-            return [load(each) for each in given]
-        content, own = (Path(given), Origin()) if mode == "paths" else _load(Path(given))
+            return [load(each, opened) for each in given]
+        if not given.exists():
+            raise PipelineError(f"the input {given} does not exist. Make it with ./run replicate {given}")
+        content, own = _load(given, opened)
         origin |= own
         return content
 
-    return {name: load(given) for name, given in inputs.items()}, origin
+    inputs = {name: load(given, name not in arguments.unopened) for name, given in arguments.files.items()}
+    return inputs, origin
 
 
-def _load(path: Path) -> tuple[Any, Origin]:
-    if path.parent.parts[-2:] == ("config", "published"):
+def _load(path: Path, opened: bool) -> tuple[Any, Origin]:
+    if path.parent == sources.RECEIPTS:
+        return _data_file(artefacts.load(path)[0])
+    if not opened:
+        return path, Origin()
+    if path.suffix == ".csv":
         with path.open(encoding="utf-8-sig", newline="") as file:
             return list(csv.DictReader(file)), Origin()
-    if path.parts[0] != "results":
-        return path, Origin()
-    content, origin = artefacts.load(path)
-    if path.parent != sources.RECEIPTS:
-        return content, origin
-    name, source = content["name"], content["source"]
-    if not content["available"]:
+    return artefacts.load(path)
+
+
+def _data_file(receipt: dict[str, Any]) -> tuple[Path | None, Origin]:
+    name, source = receipt["name"], receipt["source"]
+    if not receipt["available"]:
         return None, Origin(missing=(name,))
-    if (found := sources.obtain(name, source)) is None:
+    try:
+        return sources.obtain(name, source), Origin()
+    except sources.MissingFileError as error:
         raise PipelineError(
-            f"{name} was here for an earlier run, but is gone. {sources.remedy(name, source)}"
-        )
-    return found, origin
-
-
-def _save(paths: list[Path], content: Any, origin: Origin) -> None:
-    if paths[0].parent.name in ("tables", "figures"):
-        save_exhibit(paths, content, origin)
-    elif isinstance(content, str):
-        write_text(paths[0], content)
-    else:
-        artefacts.save(paths[0], content, origin)
+            f"{name} was here for an earlier run, but is gone. {error} {sources.remedy(name, source)}"
+        ) from None
