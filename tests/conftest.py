@@ -1,4 +1,3 @@
-import functools
 import os
 from pathlib import Path
 
@@ -24,7 +23,7 @@ settings.load_profile("ivdur")
 def pytest_collection_modifyitems(items):
     """Tests that share a pipeline run go to one worker, so that it is made once."""
     for item in items:
-        if shared := {"smoke", "project"} & set(item.fixturenames):
+        if shared := {"smoke", "project", "own_run", "workflow"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(min(shared)))
 
 
@@ -52,13 +51,8 @@ def smoke_folder(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def smoke(real_data, smoke_folder):
-    """Run a paper's target at scale=smoke on the real data, once, and return its results folder."""
+    """Run the default target at scale=smoke on the real data, once. `smoke(paper)` is a paper's results folder."""
     sources = yaml.safe_load((ROOT / "config/config.yaml").read_text(encoding="utf-8"))["data"]
-
-    @functools.cache
-    def run(paper):
-        paths = [real_data(name) for name, source in sources.items() if paper in source["papers"]]
-        snakemake(smoke_folder, paper, "--config", "scale=smoke", "require_data=true", data=paths[0].parent)
-        return smoke_folder / "results" / paper
-
-    return run
+    paths = [real_data(name) for name in sources]
+    snakemake(smoke_folder, "--config", "scale=smoke", "require_data=true", data=paths[0].parent)
+    return lambda paper: smoke_folder / "results" / paper

@@ -17,22 +17,29 @@ def command(folder, *arguments, root=ROOT):
     return [sys.executable, "-m", "snakemake", "-s", root / "Snakefile", "-d", folder, *arguments]
 
 
-def environment(data):
+def environment(data, online=False):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("IVDUR_")}
-    return inherited | {"IVDUR_OFFLINE": "1", "IVDUR_DATA": str(data or "")}
+    return inherited | {"IVDUR_OFFLINE": "" if online else "1", "IVDUR_DATA": str(data or "")}
 
 
-def snakemake(folder, *arguments, data=None, root=ROOT, check=True):
+def snakemake(folder, *arguments, data=None, root=ROOT, check=True, online=False):
     """The finished process, with both output streams in `stdout`."""
     done = subprocess.run(
         command(folder, *arguments, root=root),
-        env=environment(data),
+        env=environment(data, online),
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
     )
     assert not check or done.returncode == 0, done.stdout[-4000:]
     return done
+
+
+def planned_jobs(printed):
+    """From the output of a dry run: each job's rule, with its outputs in one string."""
+    jobs = re.findall(r"^(?:local)?rule (\S+):\n(?:    input: .*\n)?(?:    output: (.*))?", printed, re.M)
+    assert jobs or "Nothing to be done" in printed, printed[-2000:]
+    return jobs
 
 
 def files_that_name_a_folder(results):

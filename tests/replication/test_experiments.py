@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from collections import Counter
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ import yaml
 
 import ivdur
 from ivdur.cli.app import discover
-from pipeline import ROOT, files_that_name_a_folder, snakemake
+from pipeline import ROOT, files_that_name_a_folder, planned_jobs, snakemake
 from replication.errors import PipelineError
 from replication.exhibits.formats import as_markdown
 from replication.experiments import figures, tables
@@ -308,16 +309,24 @@ def run(folder, settings, *arguments, **options):
 
 
 def would_run(folder, settings):
-    """The number of jobs by rule, without the exhibits, reports and targets."""
-    text = run(folder, settings, "experiments", "--dry-run").stdout
-    jobs = dict(re.findall(r"^(experiment\S+) +(\d+)$", text, flags=re.MULTILINE))
-    assert jobs.get("experiment_report", "1") == "1", "the other experiment is left alone"
-    stages = ("mark", "sample", "first_stage", "fit", "bootstrap")
-    return {stage: int(jobs[f"experiment_{stage}"]) for stage in stages if f"experiment_{stage}" in jobs}
+    """For each experiment, the number of jobs by stage, without the exhibits, reports and targets."""
+    stages = {}
+    for rule, outputs in planned_jobs(run(folder, settings, "experiments", "--dry-run").stdout):
+        if outputs:
+            counts = stages.setdefault(outputs.split("/")[2], Counter())
+            if (stage := rule.removeprefix("experiment_")) in (
+                "mark",
+                "sample",
+                "first_stage",
+                "fit",
+                "bootstrap",
+            ):
+                counts[stage] += 1
+    return stages
 
 
 @pytest.fixture(scope="module")
-def folder(tmp_path_factory, spells):
+def own_run(tmp_path_factory, spells):
     folder = tmp_path_factory.mktemp("own experiment")
     renamed = spells.rename(columns={"weeks": "weeks {out}", "age": COVARIATE})
     renamed.to_csv(folder / FILE, sep=";", decimal=",", index=False)
@@ -325,8 +334,8 @@ def folder(tmp_path_factory, spells):
     return folder
 
 
-def test_a_file_reaches_the_report_with_its_names_intact(folder, spells):
-    results = folder / "results/experiments" / FOLDER
+def test_a_file_reaches_the_report_with_its_names_intact(own_run, spells):
+    results = own_run / "results/experiments" / FOLDER
     with (results / f"tables/estimates_{KEY}.csv").open(encoding="utf-8") as file:
         rows = [row for row in csv.DictReader(file) if row["statistic"] == "estimate"]
     direct = ivdur.two_stage_rank(spells, **KEYWORDS | {"covariates": ["age"]}).tidy()
@@ -338,13 +347,13 @@ def test_a_file_reaches_the_report_with_its_names_intact(folder, spells):
     for text in (NAME, LABEL, FILE, COVARIATE):
         assert text in " ".join(html.unescape(page).split())
     assert "SYNTHETIC" not in page
-    assert sorted(path.name for path in (folder / "results").iterdir()) == ["experiments", "logs"]
-    assert not (folder / "made").exists()
-    assert files_that_name_a_folder(folder / "results") == []
+    assert sorted(path.name for path in (own_run / "results").iterdir()) == ["experiments", "logs"]
+    assert not (own_run / "made").exists()
+    assert files_that_name_a_folder(own_run / "results") == []
 
 
-def test_every_output_of_a_simulated_experiment_says_so(folder):
-    paths = list((folder / "results/experiments/simulated").rglob("*.*"))
+def test_every_output_of_a_simulated_experiment_says_so(own_run):
+    paths = list((own_run / "results/experiments/simulated").rglob("*.*"))
     assert {path.suffix for path in paths} == {
         ".parquet",
         ".json",
@@ -368,31 +377,29 @@ def test_every_output_of_a_simulated_experiment_says_so(folder):
             assert "SYNTHETIC" in path.read_text(encoding="utf-8"), path
 
 
-def test_more_draws_reuse_all_else_and_saving_the_file_again_changes_nothing(folder):
-    os.utime(folder / FILE)
-    assert would_run(folder, config(draws=12)) == {"bootstrap": 2}
+def test_more_draws_and_the_level_keep_the_finished_draws_and_saving_the_file_again_changes_nothing(own_run):
+    os.utime(own_run / FILE)
+    settings = config(draws=12)
+    settings["experiments"]["simulated"]["estimators"]["mph"]["level"] = 0.9
+    assert would_run(own_run, settings) == {FOLDER: {"bootstrap": 2}, "simulated": {"fit": 1}}
 
 
-def test_a_second_stage_setting_keeps_the_first_stage(folder):
-    assert would_run(folder, config(window=20)) == {"fit": 1, "bootstrap": 1}
+def test_a_second_stage_setting_keeps_the_first_stage_and_another_estimator_keeps_the_first(own_run):
+    settings = config(window=20)
+    settings["experiments"]["simulated"]["estimators"]["other"] = {"method": "mph", "duration": "weeks"}
+    settings["experiments"].pop("example")
+    planned = would_run(own_run, settings)
+    # The shipped example needs no data file, or its receipt would be here under another name.
+    assert planned.pop("example")["mark"] == 1
+    assert planned == {FOLDER: {"fit": 1, "bootstrap": 1}, "simulated": {"fit": 1}}
 
 
-def test_the_level_keeps_the_draws_and_another_estimator_keeps_the_first(folder):
-    settings = config(level=0.9)
-    settings["experiments"][NAME]["estimators"]["rpsftm"] = {"draws": 0}
-    assert would_run(folder, settings) == {"fit": 2}
-
-
-def test_editing_the_file_reruns_its_experiment_alone(folder):
-    original = (folder / FILE).read_bytes()
+def test_editing_the_file_reruns_its_experiment_alone(own_run):
+    original = (own_run / FILE).read_bytes()
     try:
-        (folder / FILE).write_bytes(original + original.splitlines(keepends=True)[-1])
-        assert would_run(folder, config()) == {"sample": 1, "first_stage": 1, "fit": 1, "bootstrap": 1}
+        (own_run / FILE).write_bytes(original + original.splitlines(keepends=True)[-1])
+        assert would_run(own_run, config()) == {
+            FOLDER: {"sample": 1, "first_stage": 1, "fit": 1, "bootstrap": 1}
+        }
     finally:
-        (folder / FILE).write_bytes(original)
-
-
-def test_the_shipped_example_is_a_target_of_its_own_and_needs_no_data(tmp_path):
-    text = snakemake(tmp_path, "experiments/example", "--dry-run").stdout
-    assert "experiment_mark" in text
-    assert "data_file" not in text
+        (own_run / FILE).write_bytes(original)

@@ -27,7 +27,7 @@ def test_the_default_profile_overrides_none_of_its_keys():
 
 
 def test_every_job_gets_its_rule_s_memory_and_run_time(tmp_path):
-    options = ("--profile", ROOT / "profiles/slurm", "--dry-run", "--quiet", "host", "reason")
+    options = ("--profile", ROOT / "profiles/slurm", "--dry-run")
     text = snakemake(tmp_path, "all", "experiments", *options, "--config", "scale=paper").stdout
     asked = dict(
         re.findall(r"^(?:local)?rule (\S+):\n(?:    .*\n)*?    resources: (.*)$", text, re.MULTILINE)
@@ -39,6 +39,9 @@ def test_every_job_gets_its_rule_s_memory_and_run_time(tmp_path):
             first_attempt = "<TBD>" if "input" in formula else formula.removesuffix(" * attempt")
             assert f"{name}={first_attempt}" in resources.split(", "), rule
     assert "not present in the Snakefile" not in text
+    submitted = set(re.findall(r"^rule (\S+):", text, re.MULTILINE))
+    assert own.keys() <= submitted
+    assert not submitted & {"data_file", "bijwaard_2002_table_4_1", "scorecard", "experiment_report"}
 
 
 @pytest.mark.parametrize("folder", ["my work", "R&D", "it's", "copy(2)"])

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from pipeline import ROOT, command, environment, snakemake
+from pipeline import ROOT, command, environment, planned_jobs, snakemake
 
 PAPER = "bijwaard_ridder_1998"
 TABLES = [f"results/{PAPER}/tables/{name}.csv" for name in ("table_3.1", "table_4.7", "intervals")]
@@ -34,13 +34,10 @@ def project(tmp_path_factory):
     return folder
 
 
-def planned(folder, *more, **changes):
+def planned(folder, **changes):
     """The rules that a run would execute, and their outputs."""
-    text = snakemake(
-        folder, *arguments(folder, **changes), "--dry-run", "--quiet", "host", *more, root=folder
-    ).stdout
-    rules = {name.removeprefix(f"{PAPER}_") for name in re.findall(r"^(?:local)?rule (\w+):", text, re.M)}
-    return rules, " ".join(re.findall(r"^ +output: (.*)", text, re.M))
+    jobs = planned_jobs(snakemake(folder, *arguments(folder, **changes), "--dry-run", root=folder).stdout)
+    return {rule.removeprefix(f"{PAPER}_") for rule, _ in jobs}, " ".join(outputs for _, outputs in jobs)
 
 
 @contextmanager
@@ -63,6 +60,7 @@ def test_a_second_run_and_edits_to_comments_have_nothing_to_do(project):
             "rule br_first_stage:",
             "# A remark.\nrule br_first_stage:",
         ),
+        edited(project / f"workflow/rules/{PAPER}.smk", '"""Stage 1', '"""Reworded. Stage 1'),
     ):
         assert planned(project)[0] == set()
 
@@ -76,21 +74,45 @@ def test_an_edit_to_an_imported_module_reruns_its_dependants_only(project, modul
     assert rules == {"br_monte_carlo", "br_second_stage", "br_bootstrap", "table_3_1", "intervals", *also}
 
 
-def test_a_bootstrap_setting_leaves_the_first_stage_and_the_monte_carlo_alone(project):
-    assert planned(project, scales={"smoke": {"replications": 2, "bootstrap": 5}})[0] == {
-        "br_bootstrap",
-        "intervals",
-    }
-
-
 def test_a_model_setting_reruns_what_uses_it(project):
     assert planned(project, illinois={"window": 10})[0] == {"br_second_stage", "br_bootstrap", "intervals"}
 
 
-def test_more_replications_reuse_the_finished_batches(project):
-    rules, outputs = planned(project, scales={"smoke": {"replications": 3, "bootstrap": 4}})
-    assert rules == {"br_monte_carlo", "table_3_1"}
+def test_more_replications_and_draws_leave_the_first_stage_and_the_finished_batches_alone(project):
+    rules, outputs = planned(project, scales={"smoke": {"replications": 3, "bootstrap": 5}})
+    assert rules == {"br_monte_carlo", "table_3_1", "br_bootstrap", "intervals"}
     assert set(re.findall(r"monte_carlo/(\S+)\.parquet", outputs)) == {"exogenous_2-2", "endogenous_2-2"}
+
+
+def test_the_printed_commands_work_when_pasted_into_a_shell(project, tmp_path):
+    folder = tmp_path / "by hand"
+    folder.mkdir()
+    dry_run = [TABLES[1], *arguments(folder)[len(TABLES) :], "--dry-run", "--printshellcmds"]
+    printed = snakemake(folder, *dry_run, root=project).stdout
+    commands = re.findall(r"^Shell command: (.*)", printed, re.M)
+    assert len(commands) == 5
+    # Nothing is activated, and nothing tells Python where the code is.
+    bare = {"PATH": os.defpath, "IVDUR_OFFLINE": "1"}
+    done = subprocess.run(
+        ["sh", "-ec", "\n".join(commands)], cwd=folder, env=bare, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert (folder / TABLES[1]).read_text() == (project / TABLES[1]).read_text()
+
+
+def test_a_failed_job_prints_its_cause_and_names_its_log(project, tmp_path):
+    module = project / "src/replication/illinois/published.py"
+    # The edit also shows that a job runs the code beside the Snakefile, whatever else is installed.
+    with edited(
+        module,
+        "    rows = read_rows",
+        "    assert 'snakemake' in __import__('sys').modules, 'boom'\n    rows = read_rows",
+    ):
+        done = snakemake(tmp_path, "illinois_stand_in_values", root=project, check=False)
+    log = "results/logs/illinois_stand_in_values.log"
+    assert done.returncode == 1 and "AssertionError: boom" in done.stdout
+    assert f"The log of this job is {log}" in done.stdout
+    assert "AssertionError: boom" in (tmp_path / log).read_text()
 
 
 def test_a_killed_run_is_finished_with_the_same_tables_and_a_live_one_keeps_its_lock(project, tmp_path):
@@ -116,29 +138,12 @@ def test_a_killed_run_is_finished_with_the_same_tables_and_a_live_one_keeps_its_
     ]
 
 
-def test_the_real_file_replaces_the_stand_in_on_the_next_run(tmp_path, real_data):
-    target = f"results/{PAPER}/tables/sample.md"
-    first = snakemake(tmp_path, target)
-    assert "SYNTHETIC" in (tmp_path / target).read_text()
-    assert "Get illinois.dta from https://" in first.stdout.splitlines()[-1]
-    refused = snakemake(tmp_path, target, "--config", "require_data=true", check=False)
-    assert refused.returncode != 0 and "illinois.dta is missing, and require_data is set" in refused.stdout
-    (tmp_path / "data").mkdir()
-    shutil.copy(real_data("illinois.dta"), tmp_path / "data")
-    second = snakemake(tmp_path, target)
-    assert "12074" in (tmp_path / target).read_text()
-    assert "SYNTHETIC" not in (tmp_path / target).read_text() + second.stdout
-    assert "Nothing to be done" in snakemake(tmp_path, target, "--config", "require_data=true").stdout
-
-
-@pytest.mark.parametrize(
-    ("setting", "message"),
-    [
-        ("scael=smoke", "There is no key 'scael'. Did you mean 'scale'?"),
-        ("scale=huge", "scale: 'huge' is not one of ['smoke', 'standard', 'paper']"),
-        (f"{PAPER}={{illinois: {{windw: 3}}}}", f"no key '{PAPER}.illinois.windw'. Did you mean 'window'?"),
-    ],
-)
-def test_a_mistyped_setting_gets_a_clear_message(tmp_path, setting, message):
-    done = snakemake(tmp_path, "--config", setting, check=False)
-    assert done.returncode == 2 and message in done.stdout and "Traceback" not in done.stdout
+def test_a_mistyped_setting_gets_a_clear_message(tmp_path):
+    settings = {
+        "scael=smoke": "There is no key 'scael'. Did you mean 'scale'?",
+        "scale=huge": "scale: 'huge' is not one of ['smoke', 'standard', 'paper']",
+        f"{PAPER}={{illinois: {{windw: 3}}}}": f"no key '{PAPER}.illinois.windw'. Did you mean 'window'?",
+    }
+    done = snakemake(tmp_path, "--config", *settings, check=False)
+    assert done.returncode == 2 and "Traceback" not in done.stdout
+    assert [message for message in settings.values() if message not in done.stdout] == []

@@ -12,32 +12,36 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from pipeline import ROOT, compile_latex, files_that_name_a_folder, read_scorecard, snakemake
+from pipeline import ROOT, compile_latex, files_that_name_a_folder, planned_jobs, read_scorecard, snakemake
 from replication.audit.papers import CITATIONS
+from replication.audit.provenance import lineage
 from replication.audit.scorecard import COLUMNS, VERDICTS
 from replication.audit.verification import verify
 from replication.errors import PipelineError
 
 SMOKE = ["--config", "scale=smoke", "require_data=true"]
+STAGES = ["prepare_data", "monte_carlo", "first_stage", "second_stage", "bootstrap", "tables", "figures"]
 
 
 @pytest.fixture(scope="module")
 def run(smoke, smoke_folder, real_data):
-    for paper in CITATIONS:
-        smoke(paper)
     return lambda *targets: (
         snakemake(smoke_folder, *targets, *SMOKE, data=real_data("illinois.dta").parent).stdout
     )
 
 
 @pytest.fixture(scope="module")
-def results(run, smoke_folder):
-    run()
+def results(smoke, smoke_folder):
     return smoke_folder / "results"
 
 
-def test_the_results_that_do_not_depend_on_the_scale_equal_the_reference(results, run):
-    agreeing = re.search(r"verify: (\d+) numbers in (\d+) tables agree", run("verify"))
+@pytest.fixture(scope="module")
+def second_run(run):
+    return run("all", "verify", *STAGES)
+
+
+def test_the_results_that_do_not_depend_on_the_scale_equal_the_reference(second_run):
+    agreeing = re.search(r"verify: (\d+) numbers in (\d+) tables agree", second_run)
     assert int(agreeing[1]) > 1000 and int(agreeing[2]) > 20
 
 
@@ -57,8 +61,18 @@ def test_verify_lists_each_number_that_moved(results, tmp_path, monkeypatch):
         assert text in str(failure.value)
 
 
-def test_a_second_run_has_nothing_to_do(results, run):
-    assert "Nothing to be done" in run()
+def test_a_second_run_makes_nothing_again_and_no_stage_asks_for_more(second_run):
+    assert [rule for rule, _ in planned_jobs(second_run)] == ["verify"]
+    assert "note:" not in second_run
+
+
+def test_every_job_leaves_a_log_and_every_estimation_a_benchmark(results, monkeypatch):
+    monkeypatch.chdir(results.parent)
+    for job in lineage(["results/manifest.csv"]):
+        own = [*results.glob(f"logs/{job['rule']}.*"), *results.glob(f"logs/{job['rule']}/*")]
+        suffixes = {path.suffix for path in own}
+        assert ".log" in suffixes, job["rule"]
+        assert ".tsv" in suffixes or "/estimates/" not in job["outputs"][0], job["rule"]
 
 
 def test_the_manifest_has_every_artefact(results):

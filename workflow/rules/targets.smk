@@ -55,6 +55,7 @@ rule monte_carlo:
         SZYDLOWSKI_VARIANTS,
         FROLICH_LECHNER_BIAS_REPLICATIONS,
         FROLICH_LECHNER_COVERAGE_REPLICATIONS,
+        rules.fl_coverage_truth.output if FROLICH_LECHNER_COVERAGE_REPLICATIONS else [],
 
 
 rule first_stage:
