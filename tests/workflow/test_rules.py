@@ -1,7 +1,6 @@
 """What a reviewer can rely on when opening any rule. No job runs here."""
 
 import html
-import inspect
 import re
 import runpy
 import shlex
@@ -9,20 +8,23 @@ import sys
 import tomllib
 from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from snakemake.api import SnakemakeApi
+from snakemake.iocontainers import Wildcards
 from snakemake.settings.types import ConfigSettings, ResourceSettings
 
 from pipeline import ROOT
+from replication.steps.arguments import parameters_by_flag
 from replication.steps.fingerprint import fingerprint
 from replication.steps.logs import rule_of
-from replication.steps.words import flag_of
 
 OWN_FLAGS = {"--output", "--output-table", "--output-figure", "--log", "--stand-in"}
+WILDCARDS = Wildcards(
+    fromdict={"experiment": "example", "estimator": "2slr", "case": "positive", "name": "jtpa.dta"}
+)
 
 
 @pytest.fixture(scope="module")
@@ -65,22 +67,25 @@ def test_every_log_bears_the_name_of_its_rule(workflow):
 
 
 def test_every_fingerprint_covers_the_module_that_runs(workflow):
-    wildcards = SimpleNamespace(experiment="example", estimator="2slr")
-    estimator = workflow["all"].workflow.globals["own_estimator"](wildcards).method.module
+    estimator = workflow["all"].workflow.globals["own_estimator"](WILDCARDS).method.module
     for rule, module, _ in commands(workflow):
         more = ["replication.exhibits.formats"] if "--output-table" in rule.shellcmd else []
         if rule.name in ("experiment_first_stage", "experiment_fit", "experiment_bootstrap"):
             more = [estimator]
-        assert rule.params.code(wildcards) == fingerprint(f"replication.{module}", *more), rule.name
+        assert rule.params.code(WILDCARDS) == fingerprint(f"replication.{module}", *more), rule.name
 
 
-def test_every_command_names_a_function_and_passes_each_input_and_setting(workflow):
+def test_every_command_gives_its_function_all_that_it_needs_and_nothing_else(workflow):
     for rule, module, name in commands(workflow):
-        function = getattr(import_module(f"replication.{module}"), name)
-        flags = {word for word in shlex.split(rule.shellcmd) if word.startswith("--")} - OWN_FLAGS
-        assert flags <= set(map(flag_of, inspect.signature(function).parameters)), rule.name
-        assert all(f"{{input.{key}:q}}" in rule.shellcmd for key, _ in rule.input.items()), rule.name
-        assert hasattr(rule.params, "settings") == ("{params.settings:q}" in rule.shellcmd), rule.name
+        parameters = parameters_by_flag(getattr(import_module(f"replication.{module}"), name))
+        words = shlex.split(rule.shellcmd)
+        if hasattr(rule.params, "settings"):
+            assert "{params.settings:q}" in words, rule.name
+            words += rule.params.settings(WILDCARDS)
+        given = {word.partition("=")[0] for word in words if word.startswith("--")} - OWN_FLAGS
+        needed = {flag for flag, parameter in parameters.items() if parameter.default is parameter.empty}
+        assert needed <= given <= parameters.keys(), rule.name
+        assert all(f"{{input.{key}:q}}" in words for key, _ in rule.input.items()), rule.name
 
 
 def test_the_conda_environment_of_the_rules_has_the_pinned_versions():

@@ -202,7 +202,7 @@ rule sz_c_path:
 
 
 rule sz_robustness:
-    """The bounds under the other specifications and grids of Tables 7 and 8."""
+    """The bounds with other values for the groups (Table 7) and with other grids (Table 8)."""
     input:
         sample="results/data/sipp.parquet",
     output:

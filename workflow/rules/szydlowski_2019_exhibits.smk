@@ -278,7 +278,7 @@ rule szydlowski_2019_text_welfare:
 if SZYDLOWSKI_SCALE["robustness"]:
 
     rule szydlowski_2019_table_7:
-        """Table 7: the confidence sets under other specifications."""
+        """Table 7: the confidence sets with other values within the quantile groups."""
         input:
             robustness="results/szydlowski_2019/estimates/robustness.parquet",
         output:
