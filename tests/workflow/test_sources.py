@@ -167,7 +167,13 @@ def test_offline_asks_nobody(server, monkeypatch):
     assert server.requests == []
 
 
-def test_the_same_command_tries_again_and_the_real_file_replaces_the_stand_in(server, tmp_path, real_data):
+@pytest.fixture(scope="module")
+def illinois(real_data):
+    """Found before `server` clears IVDUR_DATA."""
+    return real_data("illinois.dta").read_bytes()
+
+
+def test_the_same_command_tries_again_and_the_real_file_replaces_the_stand_in(illinois, server, tmp_path):
     (address,) = source(server, "illinois")["addresses"]
     (tmp_path / "mine.json").write_text(json.dumps({"data": {"illinois.dta": {"addresses": [address]}}}))
     table = tmp_path / "results/bijwaard_ridder_1998/tables/sample.md"
@@ -188,6 +194,6 @@ def test_the_same_command_tries_again_and_the_real_file_replaces_the_stand_in(se
         "--config", "require_data=true", check=False
     )
 
-    server.files["/illinois"] = real_data("illinois.dta").read_bytes()
+    server.files["/illinois"] = illinois
     assert "SYNTHETIC" not in run() + table.read_text() and "12074" in table.read_text()
     assert planned_jobs(run("--config", "require_data=true")) == []

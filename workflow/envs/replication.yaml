@@ -1,7 +1,6 @@
 # What a job imports, for `--software-deployment-method conda`. The versions are those of requirements.txt.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python>=3.11
   - pip
