@@ -122,15 +122,19 @@ def test_a_run_notes_packages_other_than_those_that_made_its_results(tmp_path, m
     line = "steps.config:merged --files config.yaml --changes --output results/x.json --log results/logs/mine.log"
     assert main(line.split()) == 0
     job = job_of("results/x.json")
-    assert (job["rule"], job["packages"]["pandas"], package_note()) == ("mine", pd.__version__, [])
+    assert (job["rule"], job["packages"]["pandas"], package_note(["results/x.json"])) == (
+        "mine",
+        pd.__version__,
+        [],
+    )
 
     record = artefacts.log_path("results/x.json")
     artefacts.save(record, job | {"packages": {"pandas": "1.0"}}, artefacts.Origin())
-    assert f"made with pandas 1.0 (installed: {pd.__version__})" in package_note()[0]
+    assert f"made with pandas 1.0 (installed: {pd.__version__})" in package_note(["results/x.json"])[0]
     Path("results/x.json").rename("results/y.json")
-    assert package_note() == []
+    assert package_note(["results/x.json"]) == []
 
     Path("results/y.json").rename("results/x.json")
     del job["packages"]
     artefacts.save(record, job, artefacts.Origin())
-    assert package_note() == []
+    assert package_note(["results/x.json"]) == []

@@ -51,6 +51,14 @@ def edited(path, old, new):
         path.write_text(before)
 
 
+def test_a_run_notes_that_its_results_were_made_with_other_packages(project):
+    with edited(
+        project / f"results/{TABLES[0].replace('results', 'logs')}.json", '"pandas": "', '"pandas": "0.'
+    ):
+        printed = snakemake(project, *arguments(project), root=project).stdout
+    assert planned_jobs(printed) == [] and "note: some results were made with pandas 0." in printed
+
+
 def test_a_second_run_and_edits_to_comments_have_nothing_to_do(project):
     with (
         edited(project / "src/ivdur/rank/roots.py", '"""', '# A remark.\n\n"""Reworded. '),
@@ -87,6 +95,7 @@ def test_more_replications_and_draws_leave_the_first_stage_and_the_finished_batc
 def test_the_printed_commands_work_when_pasted_into_a_shell(project, tmp_path):
     folder = tmp_path / "by hand"
     folder.mkdir()
+    (folder / "csv.py").write_text("raise SystemExit('a file of the user was imported')")
     dry_run = [TABLES[1], *arguments(folder)[len(TABLES) :], "--dry-run", "--printshellcmds"]
     printed = snakemake(folder, *dry_run, root=project).stdout
     commands = re.findall(r"^Shell command: (.*)", printed, re.M)
@@ -106,7 +115,7 @@ def test_a_failed_job_prints_its_cause_and_names_its_log(project, tmp_path):
     with edited(
         module,
         "    rows = read_rows",
-        "    assert 'snakemake' in __import__('sys').modules, 'boom'\n    rows = read_rows",
+        "    assert False, 'boom'\n    rows = read_rows",
     ):
         done = snakemake(tmp_path, "illinois_stand_in_values", root=project, check=False)
     log = "results/logs/illinois_stand_in_values.log"

@@ -51,7 +51,7 @@ def interpreter(wildcards, input):
 
 def short_path(path):
     path, here = Path(path), Path.cwd()
-    return str(path.relative_to(here) if here in path.parent.parents or path == here / "src" else path)
+    return str(path.relative_to(here) if path.is_relative_to(here) else path)
 
 
 def fingerprint(*modules):

@@ -29,9 +29,9 @@ def closing_lines(papers: Iterable[str], data: Mapping[str, Any], reasons: Mappi
     return lines
 
 
-def package_note() -> list[str]:
-    """No line, unless some results were made with other versions than those installed."""
-    recorded = recorded_packages()
+def package_note(outputs: Iterable[str]) -> list[str]:
+    """No line, unless some of these files were made with other versions than those installed."""
+    recorded = recorded_packages(outputs)
     installed = packages.installed() if recorded else {}
     changed = [
         f"{name} {version} (installed: {installed.get(name, 'none')})"

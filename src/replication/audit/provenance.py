@@ -9,7 +9,6 @@ from typing import Any
 from replication.exhibits.formats import csv_text
 from replication.steps import artefacts
 from replication.steps.files import sha256
-from replication.steps.logs import LOGS
 
 Job = dict[str, Any]
 
@@ -53,13 +52,10 @@ def follows_scale(output: Path) -> bool:
     )
 
 
-def recorded_packages() -> set[tuple[str, str]]:
-    """Each package and version that made a file which is still under results/."""
-    jobs = (artefacts.load(record)[0] for record in LOGS.rglob("*.json"))
-    # Older records name no packages.
-    return {
-        used for job in jobs if Path(job["outputs"][0]).exists() for used in job.get("packages", {}).items()
-    }
+def recorded_packages(outputs: Iterable[str]) -> set[tuple[str, str]]:
+    """Each package and version that made one of these files. Older records name none."""
+    jobs = (job_of(output) for output in outputs if Path(output).exists())
+    return {used for job in jobs if job for used in job.get("packages", {}).items()}
 
 
 def manifest(results: list[Path]) -> str:

@@ -92,7 +92,7 @@ def plan_experiments(experiments: Mapping[Any, Any] | None, seed: int) -> dict[s
 def slug(name: object) -> str:
     """Letters, digits and hyphens, with an underscore for each run of anything else."""
     text = re.sub(r"[^\w-]+", "_", unicodedata.normalize("NFC", str(name))).strip("_-")
-    # The runner takes any file in a folder of these names for an exhibit.
+    # The report takes any file in a folder of these names for an exhibit.
     return f"{text}_" if text in ("tables", "figures") else text
 
 
