@@ -17,7 +17,7 @@ from inequalities.bounds_samples import (
 )
 from ivdur.inequalities.cells import discretise
 from ivdur.inequalities.critical import Calibrated, default_rho
-from ivdur.inequalities.moments import Dependence
+from ivdur.inequalities.moments import Dependence, Moments
 
 DATA = spells(3000, 0)
 
@@ -29,6 +29,31 @@ def test_counts_give_the_statistics_of_the_spells(c):
     intercept, shape, beta, variance = moments.model.natural(theta)
     expected = t_statistics(moment_rows(DATA, weibull(shape, beta, variance, intercept), c))
     np.testing.assert_allclose(moments.at(theta).t, expected, atol=1e-9)
+
+
+def test_known_cell_shares_leave_only_the_counted_part_random():
+    _, cells, estimated = build(DATA)
+    known, theta = np.array([0.3, 0.3, 0.4]), np.array([0.2, 1.3, -0.3, 0.8])
+    moments = Moments(cells, estimated.model, len(DATA), known=known)
+    cell, z = np.repeat(range(3), len(moments) // 3), moments.at(theta).z
+    inside = DATA.x.to_numpy()[:, None] == np.unique(DATA.x)[cell]
+    intercept, shape, beta, variance = moments.model.natural(theta)
+    counted = moment_rows(DATA, weibull(shape, beta, variance, intercept)) + inside * z
+    np.testing.assert_allclose(moments.at(theta).t, t_statistics(counted - known[cell] * z), atol=1e-9)
+    assert not moments.noise(np.full((1, *cells.counts.shape), 1 / cells.counts.size))[1].any()
+
+
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"cell_shares": [0.5, 0.5]}, "each of the 3 cells"),
+        ({"cell_shares": [0.5, 0.3, 0.3]}, "sum of 1.1"),
+        ({"cell_shares": [0.3, 0.3, 0.4], "c_dependence": 0.2}, "not both"),
+    ],
+)
+def test_unusable_cell_shares_are_refused(keywords, message):
+    with pytest.raises(ivdur.OptionError, match=message):
+        ivdur.bounds(DATA, **KEYWORDS, **keywords, compare=False)
 
 
 def test_step_hazard_is_linear_between_its_knots():

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ivdur import options
+from ivdur.arrays import Floats
 from ivdur.bootstrap import DEFAULT_DRAWS, MAX_DRAWS, available_cores
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import require_full_rank
@@ -52,6 +53,7 @@ def bounds(
     bootstrap: int | None = None,
     kappa: float | None = None,
     rho: float | None = None,
+    cell_shares: Sequence[float] | None = None,
     starts: int = 8,
     seed: int = 0,
     cores: int | None = None,
@@ -94,6 +96,8 @@ def bounds(
         kappa: The critical value ignores inequalities that are slack by more standard errors than this.
             Default: the square root of log n.
         rho: Half-width of the local box in the calibration. Default: the authors' rule.
+        cell_shares: The probabilities of the covariate cells, in the order of `cells()`, to treat them as
+            known. Default: they are estimated, and the inference allows for that.
         starts: Starting points of the search for each end.
         seed: Seed of the bootstrap and the random starts.
         cores: Cores that share the draws and the intervals' ends; all by default. Results do not depend on it.
@@ -140,7 +144,8 @@ def bounds(
             columns.warnings.append(f"The fit under independent censoring is left out: {error}")
         else:
             columns.warnings += _midpoint_warnings(spells)
-    problem = Problem(spells, cells, model, targets, draws, starts, seed, cores)
+    known = _parse_cell_shares(cell_shares, cells)
+    problem = Problem(spells, cells, model, targets, draws, starts, seed, cores, known)
     described = "; ".join(f"{name}: {text}" for name, text in zip(cells.names, groups, strict=True))
     background = Background(problem, len(columns), described, independent, tuple(columns.warnings))
     return solve(background, settings, c_values)
@@ -212,6 +217,19 @@ def _parse_targets(target: str | Sequence[str] | None, model: Model) -> list[int
     if not listed:
         raise OptionError(f"{option('target')} is empty. Name a covariate, or leave it out for all of them.")
     return list(dict.fromkeys(model.position("target", str(term)) for term in listed))
+
+
+def _parse_cell_shares(given: Sequence[float] | None, cells: Cells) -> Floats | None:
+    if given is None:
+        return None
+    listed = given if np.iterable(given) else [given]
+    shares = np.array([options.number("cell_shares", share, above=0) for share in listed])
+    if len(shares) != len(cells.values) or abs(shares.sum() - 1) > 1e-6:
+        raise OptionError(
+            f"{option('cell_shares')} needs a probability for each of the {len(cells.values):,} cells, with a "
+            f"sum of 1. It has {len(shares):,}, with a sum of {shares.sum():g}."
+        )
+    return shares
 
 
 def _parse_c_grid(c_grid: Sequence[float] | None) -> tuple[float, ...]:

@@ -81,9 +81,19 @@ def _studentise(
 
 
 class Moments:
-    """The inequalities that the sample can studentise, for `n` spells."""
+    """The inequalities that the sample can studentise, for `n` spells.
 
-    def __init__(self, cells: Cells, model: Model, n: float, dependence: Dependence | None = None) -> None:
+    With `known` probabilities of the cells, E[1{cell} v] is a constant, so only u is random.
+    """
+
+    def __init__(
+        self,
+        cells: Cells,
+        model: Model,
+        n: float,
+        dependence: Dependence | None = None,
+        known: Floats | None = None,
+    ) -> None:
         self.model, self.root_n, self._cells = model, float(np.sqrt(n)), cells
         self._listed = listed = _inequalities(len(cells.grid), dependence)
         self._shares = shares = cells.counts / cells.counts.sum()
@@ -108,6 +118,8 @@ class Moments:
 
         u_mean, v_mean, uu, uv, vv = ((shares @ f)[kept] for f in (u, v, u * u, u * v, v * v))
         self._means = np.array([u_mean, v_mean, uu - u_mean**2, uv - u_mean * v_mean, vv - v_mean**2])
+        if known is not None:
+            self._means[1], self._means[3:], self._v = -known[self._cell], 0.0, np.zeros_like(v)
         origin = self._cell * (len(cells.grid) + 2)
         self._start = origin + np.array([each.start for each in listed])[self._kind]
         self._end = origin + np.array([each.end for each in listed])[self._kind]

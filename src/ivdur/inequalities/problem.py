@@ -105,6 +105,7 @@ class Problem:
     starts: int
     seed: int
     cores: int
+    cell_shares: Floats | None = None
     _latest: tuple[Any, _Prepared] | None = None
 
     @cached_property
@@ -123,6 +124,8 @@ class Problem:
     def solve(self, settings: Settings) -> Solved:
         sampled, dependence = settings.interval != "identified", None
         if settings.c_dependence is not None:
+            if self.cell_shares is not None:
+                raise OptionError(f"give {option('cell_shares')} or {option('c_dependence')}, not both.")
             c = self.calibrated_c if isinstance(settings.c_dependence, str) else settings.c_dependence
             dependence = Dependence(float(c), settings.c_condition == "full")
         n = float(self.cells.counts.sum()) if sampled else _NOMINAL_SIZE
@@ -156,7 +159,8 @@ class Problem:
     def _prepare(self, model: Model, n: float, dependence: Dependence | None) -> _Prepared:
         key, latest = (n, dependence, *map(tuple, (model.lower, model.upper, model.chosen))), self._latest
         if latest is None or latest[0] != key:
-            latest = self._latest = key, _Prepared(self, Moments(self.cells, model, n, dependence))
+            moments = Moments(self.cells, model, n, dependence, self.cell_shares)
+            latest = self._latest = key, _Prepared(self, moments)
         return latest[1]
 
     def _check_sampling(self, n: float, level: float, dependence: Dependence | None) -> None:

@@ -71,6 +71,9 @@ COMMAND = Command(
             "NUMBER", "Ignore inequalities slack by more standard errors; sqrt(log n) without it.", number
         ),
         "rho": Flag("NUMBER", "Half-width of the local box in the calibration.", number),
+        "cell_shares": Flag(
+            "P1,P2,...", "Known probabilities of the cells. Without it they are estimated.", numbers
+        ),
         "starts": Flag("N", "Starting points of the search for each end.", whole),
     },
 )
