@@ -25,6 +25,15 @@ bijwaard_2002:
     negative: {effect: -0.5, latest_start: 0}
     switching: {effect: 0.5, latest_start: 10}
 
+  # How the statements in the text are judged.
+  claims:
+    test_size: 0.05
+    # The least share of cases for "mostly" and for "almost always".
+    mostly: 0.5
+    almost_always: 0.75
+    # Two estimates are "about equal" within this many standard errors.
+    about_equal: 1
+
   # `replications` are by estimator; `series_orders` are those beside the one above.
   scales:
     smoke:

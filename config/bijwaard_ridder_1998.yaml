@@ -25,6 +25,14 @@ bijwaard_ridder_1998:
   batch_size: 50
   selection_weights: [0.5, 0.75, 1.0, 1.25]
 
+  # How the statements in the text are judged.
+  claims:
+    test_size: 0.05
+    # "The relative bias of 2SLR is below 7%".
+    relative_bias: 0.07
+    # An effect "falls" if it drops by more than this, which is the paper's last printed decimal.
+    smallest_fall: 0.0001
+
   # `coverage` is the number of 2SLR replications behind the coverage table, those of Table 3.1 included.
   scales:
     smoke: {replications: 6, coverage: 6, selection_replications: 2, bootstrap: 19}

@@ -10,6 +10,14 @@ require_data: false
 # Every simulation and bootstrap derives its random numbers from this and its own replication number.
 seed: 0
 
+# The tables that results/reference holds from scale=paper, because fewer replications would mislead. The rule
+# `reference_paper_scale` puts them there, and `reference` keeps them.
+paper_scale_tables:
+  - szydlowski_2019/tables/table_1
+  - szydlowski_2019/tables/table_1_known_shares
+  - szydlowski_2019/tables/coverage
+  - szydlowski_2019/tables/text_simulation
+
 # Looked for in IVDUR_DATA, then in data/, then at the addresses in turn. `archive.zip#path` is a member.
 data:
   illinois.dta:

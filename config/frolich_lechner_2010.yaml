@@ -1,4 +1,11 @@
 frolich_lechner_2010:
+  # How the statements in the text are judged.
+  claims:
+    # "The gaps in treatment and in the quota correlate above 0.5".
+    correlation: 0.5
+    # "Mostly" is more than this share of the cases.
+    mostly: 0.5
+
   # `*_draws` are bootstrap draws. `bias` and `coverage` are replications of the two simulated designs.
   scales:
     smoke: {swiss_draws: 5, jtpa_draws: 9, simulation_draws: 3, card_draws: 9, bias: 2, coverage: 2}

@@ -51,9 +51,22 @@ szydlowski_2019:
     gain: 0.23
     k2: 0.946
 
-  # `variants` and `comparisons` are the replications behind the variants of Table 1 and the ML fit in
-  # Figure 1. `robustness` adds Tables 7 and 8.
+  # How the statements in the text are judged.
+  claims:
+    # A set counts as a point below this width, and holds a value to within `rounding`.
+    point_width: 0.001
+    rounding: 0.000001
+    # Coverage counts as nominal down to this many Monte Carlo errors below the level.
+    noise_errors: 3
+    # "At most 5% of the sets hold zero".
+    share_with_zero: 0.05
+
+  # `variants`, `known_shares` and `comparisons` are the replications behind the variants of Table 1, the
+  # variant with P(X = x) known, and the ML fit in Figure 1. `robustness` adds Tables 7 and 8.
   scales:
-    smoke: {replications: 4, bootstrap: 40, variants: 2, comparisons: 4, robustness: false}
-    standard: {replications: 200, bootstrap: 500, variants: 100, comparisons: 200, robustness: false}
-    paper: {replications: 2000, bootstrap: 500, variants: 500, comparisons: 1000, robustness: true}
+    smoke:
+      {replications: 4, bootstrap: 40, variants: 2, known_shares: 2, comparisons: 4, robustness: false}
+    standard:
+      {replications: 200, bootstrap: 500, variants: 100, known_shares: 20, comparisons: 200, robustness: false}
+    paper:
+      {replications: 2000, bootstrap: 500, variants: 500, known_shares: 500, comparisons: 1000, robustness: true}

@@ -18,6 +18,13 @@ woutersen_2007:
   # The experiment on every objective. With 39 draws, a 95% interval runs from the least to the greatest.
   objectives: {n: 2000, draws: 39}
 
+  # How the statements in the text are judged.
+  claims:
+    test_size: 0.05
+    # "Most" is more than this share, and two estimators are "equal" within this distance.
+    most: 0.5
+    equal_within: 1.0e-10
+
   # With `objective_replications: 0`, that experiment is left out.
   scales:
     smoke: {replications: 3, objective_replications: 2, bootstrap: 19}

@@ -39,6 +39,14 @@ properties:
       positive: {$ref: "#/$defs/case"}
       negative: {$ref: "#/$defs/case"}
       switching: {$ref: "#/$defs/case"}
+  claims:
+    type: object
+    additionalProperties: false
+    properties:
+      test_size: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      mostly: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      almost_always: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      about_equal: {type: number, minimum: 0}
   scales:
     type: object
     additionalProperties: false

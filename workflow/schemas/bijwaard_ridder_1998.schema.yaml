@@ -33,6 +33,13 @@ properties:
   starts: {type: integer, minimum: 1}
   batch_size: {type: integer, minimum: 1}
   selection_weights: {type: array, items: {type: number}}
+  claims:
+    type: object
+    additionalProperties: false
+    properties:
+      test_size: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      relative_bias: {type: number, minimum: 0}
+      smallest_fall: {type: number, minimum: 0}
   scales:
     type: object
     additionalProperties: false

@@ -6,6 +6,7 @@ properties:
   scale: {enum: [smoke, standard, paper]}
   require_data: {type: boolean}
   seed: {type: integer, minimum: 0}
+  paper_scale_tables: {type: array, uniqueItems: true, items: {type: string, pattern: "^\\w+/tables/[\\w.]+$"}}
   data:
     type: object
     additionalProperties:

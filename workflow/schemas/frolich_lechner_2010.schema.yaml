@@ -1,6 +1,12 @@
 type: object
 additionalProperties: false
 properties:
+  claims:
+    type: object
+    additionalProperties: false
+    properties:
+      correlation: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      mostly: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
   scales:
     type: object
     additionalProperties: false

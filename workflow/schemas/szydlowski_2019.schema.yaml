@@ -58,6 +58,14 @@ properties:
       liquidity_share: {$ref: "#/$defs/share"}
       gain: {type: number}
       k2: {$ref: "#/$defs/positive"}
+  claims:
+    type: object
+    additionalProperties: false
+    properties:
+      point_width: {$ref: "#/$defs/positive"}
+      rounding: {type: number, minimum: 0}
+      noise_errors: {type: number, minimum: 0}
+      share_with_zero: {$ref: "#/$defs/share"}
   scales:
     type: object
     additionalProperties: false
@@ -88,5 +96,6 @@ $defs:
       replications: {type: integer, minimum: 2}
       bootstrap: {type: integer, minimum: 20}
       variants: {type: integer, minimum: 2}
+      known_shares: {type: integer, minimum: 2}
       comparisons: {type: integer, minimum: 2}
       robustness: {type: boolean}

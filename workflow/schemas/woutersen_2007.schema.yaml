@@ -27,6 +27,13 @@ properties:
     properties:
       n: {type: integer, minimum: 100}
       draws: {type: integer, minimum: 2}
+  claims:
+    type: object
+    additionalProperties: false
+    properties:
+      test_size: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      most: {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+      equal_within: {type: number, minimum: 0}
   scales:
     type: object
     additionalProperties: false

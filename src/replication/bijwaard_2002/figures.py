@@ -38,10 +38,7 @@ def baselines(fits: list[pd.DataFrame]) -> Chart:
         axes.set(title=f"{BONUS_NAMES[bonus]} bonus, baseline {baseline}", xlim=(0, CENSOR_TIME), ylim=(0, 4))
         axes.set(xlabel="Weeks of benefits", ylabel="λ relative to the last piece")
     every[0].legend(frameon=False)
-    caption = (
-        "First-stage estimates with a constant effect. The intervals of the early pieces are wide because only the "
-        "position of the knots tells the baseline's slope from the scale of the coefficients."
-    )
+    caption = "First-stage estimates with a constant effect."
     return Chart("The estimated baselines", figure, caption)
 
 

@@ -40,18 +40,19 @@ def score_tests(fits: list[pd.DataFrame], scale: str) -> Table:
     paper = first.query("variant == 'paper'")
     tests = paper.drop_duplicates(["effect", *_SPECIFICATION])
     constant, varying = (tests.loc[tests["effect"] == kind, "published_statistic"] for kind in EFFECT_NAMES)
+    left = tests.loc[tests["effect"] == "varying", "statistic"]
     notes = [
         "S'Ω⁻¹S under the paper's weights. It is zero at a root, and chi-squared at the true parameters. The paper "
         "minimises S'S. With midpoints S jumps, so a root need not exist.",
-        "S jumps where the middle of a week maps to the recensoring bound, and rounding can put a published "
-        "estimate on the wrong side. The last two rows give the treated duration that the published time-varying "
+        "S jumps where the middle of a week maps to the recensoring bound. "
+        "The last two rows give the treated duration that the published time-varying "
         "effects map to the bound, under each of its definitions.",
         *(scale == "smoke") * ["The other week for the change in the effect is left out at scale=smoke."],
     ]
     findings = [
-        f"The published constant-effect estimates solve the paper's equations (median S'Ω⁻¹S {constant.median():.4f}). "
-        f"With a time-varying effect we find no root, and the published estimates leave {varying.min():.2f} to "
-        f"{varying.max():.2f}."
+        "Putting the printed estimates into the paper's equations gives a statistic that is zero at an exact "
+        f"solution. Its median is {constant.median():.4f} where the bonus has one effect for the whole spell, and "
+        f"{varying.median():.2f} where the effect changes over time. There our own estimates leave {left.median():.2f}."
     ]
     cells += [*_repeated_coefficients(paper), *_durations_at_the_bound(paper)]
     return Table("The score test at each published first-stage estimate", cells, notes, findings)
@@ -97,7 +98,8 @@ def valid_weights(fits: list[pd.DataFrame], model: Mapping[str, Any]) -> Table:
         "from secants. Spreading each exit over its week removes the jumps of the estimating equations.",
     ]
     findings = [
-        "In Illinois, valid weights in place of the paper's move the constant effects by at most "
+        "The paper weights its equations by the treatment that people chose. Weighting by the random offer "
+        "instead moves the whole-spell effects in Illinois by at most "
         f"{(constant['default'] - constant['paper']).abs().max():.4f}."
     ]
     return Table("The default weights beside the paper's", cells, notes, findings)
@@ -125,8 +127,8 @@ def series_order(
     ]
     by_column = effects.groupby(_SPECIFICATION)["estimate"]
     findings = [
-        "The one-step estimate of the constant effect moves by up to "
-        f"{(by_column.max() - by_column.min()).max():.3f} with the order of the Laguerre series."
+        "The paper's second, efficient step fits a density by a series whose length it does not state. The "
+        f"whole-spell effect moves by up to {(by_column.max() - by_column.min()).max():.3f} with that length."
     ]
     notes = [
         "Under the paper's conventions. The paper does not state its order; order 0 makes U exponential. The "

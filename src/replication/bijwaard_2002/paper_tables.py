@@ -65,7 +65,7 @@ def _one_step_moves(rows: pd.DataFrame) -> str:
     last, first = (early.loc[stage, ["published", "estimate"]] for stage in ("one_step", "first"))
     theirs, ours = (last - first).abs().max()
     return (
-        f"In the AFT model the printed efficient step moves the early effect by up to {theirs:.2f}, which the paper "
-        f"reads as evidence against that model. Ours moves it by up to {ours:.2f}. The printed step follows if a "
-        "term of the optimal weights is left out at the exits."
+        "In the model with a constant baseline hazard (AFT), the paper's efficient step moves the effect of the "
+        f"early weeks by up to {theirs:.2f}, which it reads as evidence against that model. Our efficient step "
+        f"moves it by up to {ours:.2f}."
     )

@@ -39,8 +39,9 @@ def monte_carlo(batches: list[pd.DataFrame], design: Mapping[str, Any]) -> Table
         "The bias has its Monte Carlo standard error in parentheses. Coverage is of the 95% Wald interval.",
     ]
     findings = [
-        "In simulation with selective compliance, the paper's weights bias the parameters by up to "
-        f"{largest['received']:.3f}, against {largest['instrument']:.3f} for weights that follow the instrument."
+        "In simulations where people choose their treatment, the largest bias in any parameter is "
+        f"{largest['received']:.3f} with the paper's weights, and {largest['instrument']:.3f} with weights that "
+        "follow the random offer, which are the library's default."
     ]
     return Table(
         "Selective compliance in both arms: the default weights against the paper's", cells, notes, findings

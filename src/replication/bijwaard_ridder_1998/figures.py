@@ -55,9 +55,7 @@ def figure_4_1(first_stage: pd.DataFrame, pooled: pd.DataFrame) -> Chart:
         xlabel="Weeks of benefits", ylabel="Baseline hazard per week", xlim=(0, edges[-1]), ylim=(0, None)
     )
     axes.legend(frameon=False, loc="upper center")
-    caption = (
-        "Claimants certify every second week, hence the saw-tooth. The hazard rises just before benefits end."
-    )
+    caption = "The paper puts the saw-tooth down to the rounding of durations to even weeks."
     return Chart("Figure 4.1. The weekly baseline hazard", figure, caption)
 
 

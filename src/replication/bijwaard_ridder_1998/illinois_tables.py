@@ -16,8 +16,7 @@ _OUTER_PRODUCT = (
     "Standard errors of likelihood estimates, in parentheses, are from the outer product of scores."
 )
 _RANK_ERRORS = (
-    "2SLR standard errors allow for the first stage and assume no distribution for the transformed duration. "
-    "The table of standard errors shows why the printed ones are smaller."
+    "2SLR standard errors allow for the first stage and assume no distribution for the transformed duration."
 )
 
 
@@ -109,7 +108,10 @@ def table_4_4(pooled: pd.DataFrame) -> Table:
 
 def _rank_cells(row: str, column: str, fit: Any) -> list[Cell]:
     estimate, error = with_error(row, column, fit.estimate, fit.std_error)
-    return [estimate, replace(error, note=f"With that assumption ours is {fit.model_based_error:.4f}.")]
+    note = (
+        f"If the transformed duration is taken as standard exponential, ours is {fit.model_based_error:.4f}."
+    )
+    return [estimate, replace(error, note=note)]
 
 
 def table_4_5(first_stages: list[pd.DataFrame], estimates: list[pd.DataFrame]) -> Table:
@@ -123,7 +125,8 @@ def table_4_5(first_stages: list[pd.DataFrame], estimates: list[pd.DataFrame]) -
         for fit in second.query("grouped == 'midpoint'").itertuples():
             cells += _rank_cells(f"{GROUPS[fit.bonus]} {EFFECTS[fit.effect]}", column, fit)
     title = "Table 4.5. The first stage on the control group, and the 2SLR effects"
-    return Table(title, cells, [_EFFECT_NOTE, _OUTER_PRODUCT, _RANK_ERRORS])
+    errors = f"{_RANK_ERRORS} Other formulas and the bootstrap stand beside them (exhibit: standard_errors)."
+    return Table(title, cells, [_EFFECT_NOTE, _OUTER_PRODUCT, errors])
 
 
 def table_4_6(coefficients: pd.DataFrame) -> Table:
@@ -155,7 +158,7 @@ def table_4_8(subgroups: pd.DataFrame) -> Table:
     notes = [
         "The bonus acts within its window. 2SLR keeps the first stage of the whole control group; ML is refitted "
         "on the subgroup's three arms. People at a quantile belong to the middle group.",
-        _RANK_ERRORS,
+        f"{_RANK_ERRORS} The subgroups are not bootstrapped.",
     ]
     return Table("Table 4.8. Effects within subgroups", cells, notes)
 

@@ -63,15 +63,16 @@ def intervals(
         cells += interval(row, "Bootstrap", low, high, 3)
     with_zero = np.sum(employer, axis=0)
     findings = [
-        f"{sum(jumps)} of the {len(jumps)} headline estimates sit on a jump of the estimating function, where a "
-        f"whole week of treated spells crosses the recensoring bound. Spreading exits over their week removes the "
-        f"jumps and moves the estimates by up to {max(shifts):.3f}.",
-        f"The paper calls the employer bonus significant. Of its {len(employer)} estimates, the 95% interval "
-        f"includes zero in {with_zero[3]} cases by the bootstrap, {with_zero[2]} by inverting the test and "
-        f"{with_zero[1]} with our standard errors, against {with_zero[0]} with the printed ones.",
+        f"The paper calls the employer bonus significant. Of its {len(employer)} estimates, the number whose 95% "
+        f"interval includes zero is {with_zero[0]} with the printed standard errors, {with_zero[1]} with ours, "
+        f"{with_zero[2]} by inverting the rank test and {with_zero[3]} by the bootstrap.",
+        "Durations are recorded in whole weeks, so the equation that 2SLR solves can jump across zero, and "
+        f"{sum(jumps)} of the {len(jumps)} main estimates sit on such a jump. Spreading each exit over its week "
+        f"moves the estimates by at most {max(shifts):.3f}.",
     ]
     notes = [
-        "Intervals are at 95%. The published one is the printed estimate ± 1.96 printed standard errors.",
+        "Intervals are at 95%. The published one is the printed estimate ± 1.96 printed standard errors. An "
+        f"estimate counts as on a jump if Z changes there by more than {_SMALLEST_JUMP:g}.",
         _draws_note(draws),
     ]
     return Table("The 2SLR effects, with exits at midpoints and spread over the week", cells, notes, findings)
@@ -97,10 +98,16 @@ def standard_errors(
                 np.array([fit.model_based_error, fit.std_error, bootstrap.value]) / printed["std_error"] - 1
             )
     least, most = np.min(ratios, axis=0), np.max(ratios, axis=0)
+    if min(least[1:]) > 0:
+        judgement = "are smaller than both ours and the bootstrap's"
+    elif max(most[1:]) < 0:
+        judgement = "are larger than both ours and the bootstrap's"
+    else:
+        judgement = "are not consistently above or below ours and the bootstrap's"
     findings = [
-        f"The printed 2SLR standard errors are too small: ours differ from them by {least[1]:+.0%} to "
-        f"{most[1]:+.0%}, and the bootstrap's by {least[2]:+.0%} to {most[2]:+.0%}. Assuming that the transformed "
-        f"duration is standard exponential reproduces them to within {max(-least[0], most[0]):.1%}."
+        f"The printed standard errors of the {len(ratios)} main 2SLR estimates {judgement}: ours differ from them "
+        f"by {least[1]:+.0%} to {most[1]:+.0%}, and the bootstrap's by {least[2]:+.0%} to {most[2]:+.0%}. A formula "
+        f"that takes the first-stage model as exactly right comes within {max(-least[0], most[0]):.1%} of them."
     ]
     notes = [
         "Model-based takes the slope of the estimating function from the first stage, in which the transformed "
@@ -121,6 +128,6 @@ def heterogeneity(tests: pd.DataFrame) -> Table:
         ]
     notes = [
         "One distinct point means that the mixture collapsed. The null is on the boundary, so the LR statistic "
-        "is not χ²; the table of statements uses 5.99, the 5% point of χ²(2), as a guide."
+        "is not χ²; χ²(2) serves as a guide (exhibit: text_illinois)."
     ]
     return Table("The test for unobserved heterogeneity of section 4.3", cells, notes)

@@ -59,10 +59,12 @@ def table_3_1(batches: list[pd.DataFrame]) -> Table:
             f"{rank['collapsed'].sum():.0f} first stages and {effect_rows(rows, 'ML')['collapsed'].sum():.0f} ML "
             f"fits. {(rows['failure'] != '').sum()} fits failed."
         )
+    truth = batches[0].query("term == 'γ'")["truth"].max()
+    bias, as_treated, as_offered = (biases["Endogenous", name] for name in ("2SLR", "ML", "ITT"))
     findings = [
-        "In simulation with selective compliance, the bias is "
-        + ", ".join(f"{biases['Endogenous', name]:+.3f} for {name}" for name in ("2SLR", "ML", "ITT"))
-        + f"; with compliance that depends on observables alone, ML has {biases['Exogenous', 'ML']:+.3f}."
+        "In simulations where those who refuse the offer differ in unobserved ways, the paper's two-stage linear "
+        f"rank estimator (2SLR) has a bias of {bias:+.3f}, for a true effect of {truth:g}. Comparing people by the "
+        f"treatment they took (ML) has a bias of {as_treated:+.3f}, and by the offer (ITT) of {as_offered:+.3f}."
     ]
     lead = (
         f"{SIMULATED} The bias has its Monte Carlo error in parentheses. V has mean 1. The rows of ln v and δ "

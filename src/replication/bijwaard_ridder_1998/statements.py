@@ -1,26 +1,19 @@
 """The results that the paper states in its text."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
-from statistics import NormalDist
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from replication.bijwaard_ridder_1998.illinois_tables import GROUPS
 from replication.bijwaard_ridder_1998.simulation_tables import by_design, effect_rows
+from replication.exhibits.claims import claim, critical_z, percent, t_test_note
 from replication.exhibits.monte_carlo import SIMULATED, mean_cell
 from replication.exhibits.table import Cell, Table
 from replication.illinois.terms import BONUSES
 
-_Z = NormalDist().inv_cdf(0.975)
-_CHI2_TWO = -2 * math.log(0.05)
 _BONUS_DOLLARS = 500
-
-
-def _claim(row: str, column: str, holds: object, note: str = "") -> Cell:
-    return Cell(row, column, float(bool(holds)), "claim", note=note)
 
 
 def _tally(row: str, column: str, happened: pd.Series) -> Cell:
@@ -28,13 +21,11 @@ def _tally(row: str, column: str, happened: pd.Series) -> Cell:
     return Cell(row, column, count, "count", 0, math.sqrt(count * (1 - count / n)), n)
 
 
-def simulation(batches: list[pd.DataFrame]) -> Table:
-    cells = []
+def simulation(batches: list[pd.DataFrame], claims: Mapping[str, float]) -> Table:
+    cells, size = [], claims["test_size"]
     for design, rows in by_design(batches):
         for term, moments in rows[rows["estimator"] == "sample"].groupby("term", sort=False):
-            cell = mean_cell(term[0].upper() + term[1:], design, moments["estimate"], "value", 3)
-            fitted = term == "compliance rate" or (term.startswith("correlation") and design == "Endogenous")
-            cells.append(replace(cell, note="Our compliance rule is fitted to this figure." * fitted))
+            cells.append(mean_cell(term[0].upper() + term[1:], design, moments["estimate"], "value", 3))
         rank, ml, itt = (effect_rows(rows, name) for name in ("2SLR", "ML", "ITT"))
         t = {
             name: fits["error"].mean() / fits["error"].sem()
@@ -42,20 +33,17 @@ def simulation(batches: list[pd.DataFrame]) -> Table:
         }
         relative = rank["error"].mean() / rank["truth"].mean()
         with_mixture = rows.loc[rows["term"] == "δ1", "replication"]
+        z, notes = critical_z(size), {name: t_test_note(value, size) for name, value in t.items()}
         cells += [
-            _claim(
+            claim(
                 "The relative bias of 2SLR is below 7%",
                 design,
-                abs(relative) < 0.07,
-                f"It is {relative:.1%}.",
+                abs(relative) < claims["relative_bias"],
+                f"It is {relative:.1%}, against a limit of {percent(claims['relative_bias'])}.",
             ),
-            _claim(
-                "The bias of 2SLR is not significant", design, abs(t["2SLR"]) < _Z, f"t = {t['2SLR']:.2f}."
-            ),
-            _claim(
-                "The bias of ITT is significantly negative", design, t["ITT"] < -_Z, f"t = {t['ITT']:.2f}."
-            ),
-            _claim("The bias of ML is significant", design, abs(t["ML"]) > _Z, f"t = {t['ML']:.2f}."),
+            claim("The bias of 2SLR is not significant", design, abs(t["2SLR"]) < z, notes["2SLR"]),
+            claim("The bias of ITT is significantly negative", design, t["ITT"] < -z, notes["ITT"]),
+            claim("The bias of ML is significant", design, abs(t["ML"]) > z, notes["ML"]),
             _tally("Replications with several roots", design, rank["several_roots"]),
             _tally("Replications in which the solvers disagree", design, rank["solvers_disagree"]),
             _tally(
@@ -83,47 +71,53 @@ def illinois(
     estimates: list[pd.DataFrame],
     subgroups: pd.DataFrame,
     tests: pd.DataFrame,
+    claims: Mapping[str, float],
 ) -> Table:
+    size, fall = claims["test_size"], claims["smallest_fall"]
     midpoint = pd.concat(estimates).query("grouped == 'midpoint'")
     everyone = descriptives.query("group == 'All' and variable == 'Average weekly benefit'")
     benefit = everyone["sum"].sum() / everyone["count"].sum()
     flexible = tests[tests["model"].str.contains("lexible")]
     largest = (2 * (flexible["two_points"] - flexible["one_point"])).max()
+    critical = -2 * math.log(size)
     cells = [
         Cell("The bonus in average weekly benefits", "All", _BONUS_DOLLARS / benefit, "value", 1),
         Cell("People", "Control", everyone.set_index("arm")["count"]["control"], "count"),
-        _claim(
+        claim(
             "No heterogeneity is not rejected with the weekly baseline",
             "All",
-            largest < _CHI2_TWO,
-            f"LR is at most {largest:.2f}.",
+            largest < critical,
+            f"LR is at most {largest:.2f}, against {critical:.2f}, the {percent(size)} point of χ²(2).",
         ),
     ]
     for bonus in BONUSES:
-        cells += _about_the_sample(bonus, descriptives, coefficients)
-        cells += _about_the_effects(bonus, pooled, midpoint[midpoint["bonus"] == bonus])
+        cells += _about_the_sample(bonus, descriptives, coefficients, size)
+        cells += _about_the_effects(bonus, pooled, midpoint[midpoint["bonus"] == bonus], size)
         rank = subgroups[(subgroups["method"] == "2SLR") & (subgroups["bonus"] == bonus)]
         by_earnings, by_exhaustion = (
             rank.loc[rank["score"] == s, "estimate"].to_numpy() for s in ("earnings", "exhaustion")
         )
         cells.append(
-            _claim(
+            claim(
                 "The effect falls at each step of predicted earnings",
                 GROUPS[bonus],
-                (np.diff(by_earnings) < -1e-4).all(),
+                (np.diff(by_earnings) < -fall).all(),
+                f"Each step must lower it by more than {fall:g}.",
             )
         )
         cells.append(
-            _claim(
+            claim(
                 "The effect is largest in the middle exhaustion group",
                 GROUPS[bonus],
                 by_exhaustion.argmax() == 1,
             )
         )
-    return Table("Statements in sections 1 and 4", cells, ["Tests are two-sided, at 5%."])
+    return Table("Statements in sections 1 and 4", cells, [f"Tests are two-sided, at {percent(size)}."])
 
 
-def _about_the_sample(bonus: str, descriptives: pd.DataFrame, coefficients: pd.DataFrame) -> Iterator[Cell]:
+def _about_the_sample(
+    bonus: str, descriptives: pd.DataFrame, coefficients: pd.DataFrame, size: float
+) -> Iterator[Cell]:
     weeks = descriptives[descriptives["variable"] == "Benefit weeks"].set_index(["arm", "group"])
     arm, control, agreed = weeks.loc[bonus, "All"], weeks.loc["control", "All"], weeks.loc[bonus, "Compliers"]
     column, share = GROUPS[bonus], agreed["count"] / arm["count"]
@@ -134,27 +128,30 @@ def _about_the_sample(bonus: str, descriptives: pd.DataFrame, coefficients: pd.D
     yield Cell("Share that refused", column, 1 - share, "value", 3)
     r_squared = coefficients.loc[coefficients["model"] == bonus, "r_squared"].iloc[0]
     yield Cell("McFadden's R² of the compliance probit", column, r_squared, "value", 4)
-    yield _claim(
-        "Average weeks differ significantly from the controls'", column, abs(t) > _Z, f"t = {t:.2f}."
+    yield claim(
+        "Average weeks differ significantly from the controls'",
+        column,
+        abs(t) > critical_z(size),
+        t_test_note(t, size),
     )
 
 
-def _about_the_effects(bonus: str, pooled: pd.DataFrame, rank: pd.DataFrame) -> Iterator[Cell]:
+def _about_the_effects(bonus: str, pooled: pd.DataFrame, rank: pd.DataFrame, size: float) -> Iterator[Cell]:
     column = GROUPS[bonus]
     likelihood = pooled[pooled["term"] == f"treatment({bonus})"]
     flexible = rank[rank["baseline"] == "flexible"].set_index("effect")
     below = likelihood["estimate"] < likelihood["effect"].map(flexible["estimate"])
-    yield _claim("ML and ITT lie below 2SLR", column, below.all())
+    yield claim("ML and ITT lie below 2SLR", column, below.all())
     by_effect = rank.pivot(index="baseline", columns="effect", values="estimate")
-    yield _claim(
+    yield claim(
         "The effect is larger within the window", column, (by_effect["window"] > by_effect["constant"]).all()
     )
     if bonus == "employer":
         constant = likelihood[likelihood["effect"] == "constant"]
-        yield _claim(
-            "The constant effects of ML and ITT are not significant", column, (constant["ci_low"] < 0).all()
-        )
+        z, largest = critical_z(size), (constant["estimate"] / constant["std_error"]).abs().max()
+        note = f"The larger has {t_test_note(largest, size)}"
+        yield claim("The constant effects of ML and ITT are not significant", column, largest < z, note)
         for effect, fit in flexible.iterrows():
             t = fit["estimate"] / fit["std_error"]
-            note = f"t = {t:.2f}; the log-rank test of no effect has Z = {fit['z_no_effect']:.2f}."
-            yield _claim(f"The {effect} effect of 2SLR is significant", column, fit["ci_low"] > 0, note)
+            note = f"{t_test_note(t, size)} The log-rank test of no effect has Z = {fit['z_no_effect']:.2f}."
+            yield claim(f"The {effect} effect of 2SLR is significant", column, t > z, note)

@@ -41,8 +41,8 @@ def variants(fits: pd.DataFrame) -> Table:
     ]
     notes = [
         "Each column changes one choice. " + _WALD,
-        "Only the compliers' rows hold without selection on observables. Where capping changes an "
-        "effect much, the capped figure reflects the outcome's limits more than the data.",
+        "Only the compliers' rows hold without selection on observables. Capping holds a mean within "
+        "the range that its outcome can take.",
     ]
     return Table("JTPA: the effects under other choices", cells, notes)
 
@@ -105,8 +105,8 @@ def card(fits: pd.DataFrame) -> Table:
     notes = [
         "The effect on the log wage of compliers, with a nearby four-year college as the instrument. Normalised "
         "weighting, with a logit score, estimates the same quantity; 2SLS weights the covariates' cells otherwise.",
-        f"Standard errors and percentile intervals from {fits['draws'].iloc[0]} draws. With few compliers the "
-        "draws have heavy tails, so the standard errors say little. Not a replication of the paper.",
+        f"Standard errors and percentile intervals from {fits['draws'].iloc[0]} draws. "
+        "Not a replication of the paper.",
     ]
     return Table("Card (1995): the return to college", cells, notes)
 
@@ -123,8 +123,9 @@ def printed_arithmetic(published: Sequence[Mapping[str, str]]) -> Table:
             cells.append(Cell(f"Table {exhibit[-1]} / {kind}", outcome, gap, "value", digits))
             beyond[kind] += abs(gap) > 1.5 * 10.0**-digits
     findings = [
-        f"In Frölich and Lechner's Tables 3 and 4, {count} of the {len(cells) // len(TYPES)} effects on "
-        f"{kind.lower()} differ from the gap between their printed outcomes by more than rounding allows."
+        "An effect should equal the outcome with the programme less the outcome without it. In the paper's Tables "
+        f"3 and 4, {count} of the {len(cells) // len(TYPES)} printed effects on {kind.lower()} miss that difference "
+        "by more than rounding allows."
         for kind, count in beyond.items()
         if count
     ]

@@ -13,13 +13,13 @@ from replication.szydlowski_2019.designs import Design, selection_threshold
 _STUDY = 2019
 
 
-def _draw(design: Design, points: int, seed: int, labels: Sequence[int]) -> tuple[pd.DataFrame, int]:
+def draw(design: Design, points: int, seed: int, labels: Sequence[int]) -> tuple[pd.DataFrame, int]:
     """The sample of a (design, size, replication), and a seed for its bootstrap."""
     random = np.random.default_rng([seed, _STUDY, *labels])
     return design.sample(labels[1], points, random), int(random.integers(2**32))
 
 
-def _limits(fit: Any) -> dict[str, float]:
+def limits(fit: Any) -> dict[str, float]:
     return {"low": fit.estimates[0].ci_low, "high": fit.estimates[0].ci_high}
 
 
@@ -46,7 +46,7 @@ def replications(
     }
     for n in sizes:
         for replication in batch:
-            sample, own_seed = _draw(process, points, seed, (int(design), n, replication))
+            sample, own_seed = draw(process, points, seed, (int(design), n, replication))
             default = ivdur.bounds(sample, **keywords, seed=own_seed)
             fits = {(math.nan, levels[0]): default} | {
                 (kappa, level): default.refit(kappa=selection_threshold(n, kappa), level=level)
@@ -54,7 +54,7 @@ def replications(
                 for level in levels
             }
             labels = {"design": design, "n": n, "replication": replication}
-            rows += [labels | {"kappa": k, "level": level} | _limits(fit) for (k, level), fit in fits.items()]
+            rows += [labels | {"kappa": k, "level": level} | limits(fit) for (k, level), fit in fits.items()]
     return pd.DataFrame(rows).assign(bootstrap=bootstrap)
 
 
@@ -81,7 +81,7 @@ def variants(
     }
     keywords["kappa"] = selection_threshold(n, kappas[0])
     for replication in batch:
-        sample, keywords["seed"] = _draw(process, points, seed, (int(design), n, replication))
+        sample, keywords["seed"] = draw(process, points, seed, (int(design), n, replication))
         base = ivdur.bounds(sample, **keywords)
         fits = {
             "As in Table 1": base,
@@ -98,7 +98,7 @@ def variants(
             "level": levels[0],
             "replication": replication,
         }
-        rows += [labels | {"variant": name} | _limits(fit) for name, fit in fits.items()]
+        rows += [labels | {"variant": name} | limits(fit) for name, fit in fits.items()]
     return pd.DataFrame(rows)
 
 
@@ -112,7 +112,7 @@ def comparison(
         "starts": 1,
     }
     for replication in range(count):
-        fit = ivdur.bounds(_draw(process, points, seed, (2, n, replication))[0], **keywords).independent
+        fit = ivdur.bounds(draw(process, points, seed, (2, n, replication))[0], **keywords).independent
         estimates = {row.term: (row.estimate, row.std_error) for row in fit.estimates} if fit else {}
         rows += [(replication, term, *estimates.get(term, (math.nan, math.nan))) for term in process.truth]
     return pd.DataFrame(rows, columns=["replication", "term", "estimate", "std_error"]).assign(n=n)

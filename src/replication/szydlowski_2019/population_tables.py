@@ -1,15 +1,16 @@
 """The table of Figure 1, and the paper's statements about the identified sets."""
 
+from collections.abc import Mapping
 from statistics import NormalDist
 
 import pandas as pd
 
+from replication.exhibits.claims import claim
 from replication.exhibits.table import Cell, Table, interval
 from replication.szydlowski_2019.printed import Published, printed_boundary
 
 SYMBOLS = {"shape": "α", "x": "β", "variance": "γ"}
 _SYNTHETIC = "SYNTHETIC: the paper's simulation designs."
-_POINT = 1e-3  # the width below which a set counts as a point
 
 
 def median_fit(comparison: pd.DataFrame) -> pd.DataFrame:
@@ -46,35 +47,53 @@ def marginal_sets(marginals: pd.DataFrame, comparison: pd.DataFrame) -> Table:
     return Table("Figure 1: marginal identified sets", cells, notes)
 
 
-def statements(marginals: pd.DataFrame, comparison: pd.DataFrame, published: Published) -> Table:
+def statements(
+    marginals: pd.DataFrame, comparison: pd.DataFrame, published: Published, claims: Mapping[str, float]
+) -> Table:
     sets, cells = beta_sets(marginals), []
+    point, rounding = claims["point_width"], claims["rounding"]
     widths = marginals.assign(width=marginals["ci_high"] - marginals["ci_low"])
     for design in "123":
         column, own = f"Design {design}", widths[widths["design"] == design]
-        holds_truth = own["truth"].between(own["ci_low"] - 1e-6, own["ci_high"] + 1e-6).all()
+        holds_truth = own["truth"].between(own["ci_low"] - rounding, own["ci_high"] + rounding).all()
+        widest = own["width"].max()
         cells += [
             Cell("Upper bound for β", column, sets.loc[design, "ci_high"], "value"),
             Cell("Share censored", column, sets.loc[design, "censored"], "value", 3),
-            Cell("The parameters are point-identified", column, 1.0 * (own["width"].max() < _POINT), "claim"),
-            Cell("The set holds the true value", column, 1.0 * holds_truth, "claim"),
+            claim(
+                "The parameters are point-identified",
+                column,
+                widest < point,
+                f"The widest set spans {widest:.4f}, and a point less than {point:g}.",
+            ),
+            claim("The set holds the true value", column, holds_truth, f"It may miss by {rounding:g}."),
         ]
     drawn = widths[widths["chords_outside"].notna() & (widths["term"] == "x")].sort_values("points")
     coarse, middle, fine = drawn["width"]
     fit = median_fit(comparison).join(marginals.groupby("term")["truth"].first())
     outside = drawn["chords_outside"].max()
-    claims = {
+    judged = {
         "The set for β shrinks mostly between the two smallest M": coarse - middle > middle - fine >= 0,
         "The median ML interval misses a true value": not fit["truth"].between(fit["low"], fit["high"]).all(),
     }
-    cells += [Cell(row, "Design 2", 1.0 * holds, "claim") for row, holds in claims.items()]
+    cells += [claim(row, "Design 2", holds) for row, holds in judged.items()]
     chords = (
         f"Up to {outside:.1%} of sampled chords between boundary points have their middle outside the set."
     )
-    cells.append(Cell("The set is convex", "Design 2", 1.0 * (outside == 0), "claim", note=chords))
-    finding = (
-        f"Design 3 as printed bounds β above by {sets.loc['3', 'ci_high']:.3f}, not by the paper's "
-        f"{printed_boundary(published, '3'):.3f}, so Table 1 measures that design's coverage outside the "
-        f"identified set. With the sign of Xβ flipped, the bound is {sets.loc['3 flipped', 'ci_high']:.3f}."
-    )
-    findings = [finding] * int(abs(sets.loc["3", "ci_high"] - printed_boundary(published, "3")) > 1e-3)
+    cells.append(claim("The set is convex", "Design 2", outside == 0, f"{chords} None may."))
+    findings = [_boundary_finding(sets, printed_boundary(published, "3"), point)]
     return Table("Statements about the identified sets", cells, [_SYNTHETIC, chords], findings)
+
+
+def _boundary_finding(sets: pd.DataFrame, printed: float, point: float) -> str:
+    ours = sets.loc["3", "ci_high"]
+    lead = (
+        f"In the paper's third simulation design, the largest coefficient that the data allow is {ours:.3f}"
+    )
+    if abs(ours - printed) <= point:
+        return f"{lead}, as the paper says."
+    return (
+        f"{lead}, not the printed {printed:.3f}, so Table 1 checks its intervals at a value "
+        f"{'outside' if printed > ours else 'inside'} the allowed range. Flipping a sign in the design gives "
+        f"{sets.loc['3 flipped', 'ci_high']:.3f}."
+    )

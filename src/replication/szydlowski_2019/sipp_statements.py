@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from replication.exhibits.claims import claim
 from replication.exhibits.table import Cell, Table, interval
 from replication.szydlowski_2019.sipp_tables import EXTRACT, OUR_READING, main_fits
 from replication.szydlowski_2019.welfare import CALIBRATED, Welfare
@@ -42,6 +43,6 @@ def statements(sample: pd.DataFrame, bounds: pd.DataFrame, welfare: Mapping[str,
             Welfare(**welfare).at(fits.loc["6", "high"])
         ),
     }
-    cells += [Cell(row, _COLUMN, 1.0 * holds, "claim") for row, holds in claims.items()]
+    cells += [claim(row, _COLUMN, holds) for row, holds in claims.items()]
     notes = [EXTRACT, OUR_READING, f"Welfare gains are in percent of GDP. {CALIBRATED}"]
     return Table("Statements about the application", cells, notes)

@@ -8,10 +8,13 @@ import pandas as pd
 from replication.exhibits.table import Cell, Table, interval
 from replication.szydlowski_2019.printed import Published, printed_interval
 
-EXTRACT = "The public extract has no person identifier, so the paper's 3,986 first spells cannot be rebuilt."
+EXTRACT = (
+    "The paper's 3,986 first spells come from Chetty's (2008) public file, which we lack. Our extract of that "
+    "file has no person identifier, so it cannot give them."
+)
 OUR_READING = (
     "The c-dependence columns are our reading of section 5.2.1: they restrict the exits up to each point of "
-    "the grid, since the full condition is rejected."
+    "the grid, since the full condition is rejected (exhibit: c_dependence)."
 )
 _UNBOUNDED = (
     "An infinite end means that the set reaches the edge of the parameter box, which then decides where the "
@@ -109,11 +112,12 @@ def table_3(bounds: pd.DataFrame, robustness: bool) -> Table:
     ]
     unbounded = int((fits[["low", "high"]].abs() == math.inf).any(axis=1).sum())
     finding = (
-        f"On the public SIPP extract, {unbounded} of the {len(fits)} sets for the benefit elasticity in Table 3 "
-        "reach the edge of the parameter box: the limit on the heterogeneity's variance, not the data, ends them."
+        "The paper bounds how the rate of leaving unemployment responds to the benefit. On our extract of its "
+        f"survey data, {unbounded} of the {len(fits)} intervals reach the edge of the range of parameters that we "
+        f"search, and {(fits['high'] < 0).sum()} rule out that a higher benefit speeds up exits."
     )
     title = "Table 3: confidence sets for the elasticity of the exit rate with respect to the benefit"
-    return Table(title, cells, notes, [finding] * bool(unbounded))
+    return Table(title, cells, notes, [finding])
 
 
 def c_dependence(bounds: pd.DataFrame) -> Table:
@@ -131,11 +135,12 @@ def c_dependence(bounds: pd.DataFrame) -> Table:
         "of the spells that last longer be seen to end."
     )
     finding = (
-        f"The c-dependence condition as the paper states it is rejected on SIPP in {full['rejected'].sum()} of "
-        f"{len(full)} columns, with t of at least {full['low_statistic'].min():.1f}. {reason}"
+        "The paper narrows its intervals by limiting how far censoring may depend on a spell's length "
+        f"(c-dependence). As the paper states it, our data reject that condition in {full['rejected'].sum()} of "
+        f"{len(full)} specifications, with a t-statistic of at least {full['low_statistic'].min():.1f}."
     )
     notes = ["The t-statistic is the largest over the inequalities, at the best fit.", reason, _method(full)]
-    return Table("The full c-dependence condition", cells, notes, [finding] * bool(full["rejected"].any()))
+    return Table("The full c-dependence condition", cells, notes, [finding])
 
 
 def variance_limits(bounds: pd.DataFrame) -> Table:
@@ -158,7 +163,7 @@ def table_4(cox: pd.DataFrame) -> Table:
     notes = [
         f"Breslow's ties; {cox['level'].iloc[0]:.0%} intervals, clustered by state. Columns (4) and (5) use "
         "the quantile groups of Table 3, with dummies for above the median.",
-        "The public extract lacks some of the paper's 4,529 spells, but has all those of column (3).",
+        "Our extract lacks some of the paper's 4,529 spells, but has all those of column (3).",
     ]
     return Table("Table 4: Cox model estimates", cells, notes)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from replication.exhibits.table import Cell, Table, interval
 from replication.szydlowski_2019.printed import Published, printed_elasticity
@@ -51,7 +51,6 @@ def statements(published: Published, welfare: Mapping[str, float]) -> Table:
     for column in "67":
         row = f"Gain over the printed set of column ({column})"
         cells += interval(row, "Calibrated", *formula.over(*printed_elasticity(published, column)), 3)
-    cells = [replace(cell, note=CALIBRATED) for cell in cells]
     values = {
         "Gain at Chetty's estimate": formula.at(formula.benefit_elasticity),
         "K₁": formula.k1,
@@ -64,6 +63,6 @@ def statements(published: Published, welfare: Mapping[str, float]) -> Table:
         f"{CALIBRATED} K₃ makes the liquidity share {formula.liquidity_share:g} at an elasticity of "
         f"{formula.benefit_elasticity:g}. K₁ makes the gain there {formula.gain:g}% of GDP, the middle of the "
         "interval in footnote 18. K₂ is recalled from Chetty (2008) and unchecked.",
-        "The first two rows check the formula at the paper's own intervals. They use no estimate of ours.",
+        "The first two rows apply the formula to the paper's own intervals. They use no estimate of ours.",
     ]
     return Table("The welfare formula, with calibrated constants (percent of GDP)", cells, notes)

@@ -1,9 +1,11 @@
 """The Illinois tables, which are ours: the paper does not use these data."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
 
+from replication.exhibits.claims import claim
 from replication.exhibits.monte_carlo import spread_cell
 from replication.exhibits.table import Cell, Table, interval, with_error
 
@@ -41,7 +43,9 @@ def effects(estimates: pd.DataFrame, draws: list[pd.DataFrame]) -> Table:
         cells += with_error("Sample / Share of compliers", column, share["estimate"], share["std_error"])
         cells.append(Cell("Sample / People", column, own["n"], "count"))
         if effect != "Constant":
-            findings.append(f"{own['estimate']:.3f} ({own['std_error']:.3f}) for the {bonus} bonus")
+            findings.append(
+                f"{own['estimate']:.3f} (standard error {own['std_error']:.3f}) for the {bonus} bonus"
+            )
     warned = estimates[estimates["warnings"] != ""].drop_duplicates(["method", "bonus", "effect"])
     notes = [
         "Each bonus is set against the control group, with a weekly baseline, exits at midpoints and no "
@@ -50,8 +54,8 @@ def effects(estimates: pd.DataFrame, draws: list[pd.DataFrame]) -> Table:
         *(f"{r.method}, {r.bonus}, {r.effect.lower()}: {r.warnings}" for r in warned.itertuples()),
     ]
     finding = (
-        "In Illinois the weighted likelihood puts the effect on the compliers' log hazard, within the bonus "
-        f"window, at {' and '.join(findings)}."
+        "We also apply the paper's weights to Illinois. Among people who accept the offer, the effect on the log "
+        f"exit rate while the bonus can be earned is {' and '.join(findings)}."
     )
     return Table("Illinois: the weighted estimates beside the others", cells, notes, [finding])
 
@@ -71,14 +75,14 @@ def complier_means(compliers: pd.DataFrame) -> Table:
     return Table("Illinois: who complies", cells, [note])
 
 
-def appendix(linear: pd.DataFrame) -> Table:
-    cells = []
+def appendix(linear: pd.DataFrame, claims: Mapping[str, float]) -> Table:
+    cells, rule = [], f"Equal means within {claims['equal_within']:g}."
     for row in linear.itertuples():
-        column, equal = _title(row.bonus), abs(row.weighted - row.two_stage) < 1e-10
+        column, equal = _title(row.bonus), abs(row.weighted - row.two_stage) < claims["equal_within"]
         cells += [
             Cell("Weighted least squares", column, row.weighted, "value", 10),
             Cell("Two-stage least squares", column, row.two_stage, "value", 10),
-            Cell("Weighted least squares equals two-stage least squares", column, float(equal), "claim"),
+            claim("Weighted least squares equals two-stage least squares", column, equal, rule),
         ]
-    note = "The effect of agreeing on weeks of benefits in Illinois, without covariates. Equal means within 1e-10."
+    note = f"The effect of agreeing on weeks of benefits in Illinois, without covariates. {rule}"
     return Table("The statement in the appendix", cells, [note])

@@ -1,9 +1,11 @@
 """The Pennsylvania tables, and the results that the paper states in its text."""
 
 import re
+from collections.abc import Mapping
 
 import pandas as pd
 
+from replication.exhibits.claims import claim, percent
 from replication.exhibits.table import Cell, Table, with_error
 from replication.woutersen_2007.terms import CENSOR_TIME, PAPERS_MODEL, arm_label
 
@@ -68,12 +70,12 @@ def specification(estimates: pd.DataFrame, table: str) -> Table:
     lead = (
         f"The draft cites a {name} but does not contain it, so there is nothing to compare these figures with. "
         f"{_UNIT_WEIGHTS} All columns but the first have an indicator for each quarter of enrolment, because "
-        f"the assignment shares changed. V has mean 1. {_SANDWICH}"
+        f"the assignment shares changed (exhibit: sample). V has mean 1. {_SANDWICH}"
     )
     return Table(f"{name}. Pennsylvania: the offer's effect by interval", cells, [lead, *notes])
 
 
-def first_weeks(contrasts: pd.DataFrame) -> Table:
+def first_weeks(contrasts: pd.DataFrame, claims: Mapping[str, float]) -> Table:
     cells = []
     for row in contrasts.itertuples():
         if row.against == "all":
@@ -83,22 +85,21 @@ def first_weeks(contrasts: pd.DataFrame) -> Table:
             group = f"First effect less {_weeks(row.against).lower()}"
             cells += with_error(row.model, f"{group} / Difference", row.estimate, row.std_error, 3)
             cells.append(Cell(row.model, f"{group} / p", row.p_value, "value", 3))
-    holds, evidence = _verdict(contrasts)
+    holds, evidence = _verdict(contrasts, claims["test_size"])
     findings = [
-        f"In Pennsylvania the estimated effect of the bonus is {'' if holds else 'not '}largest in the first "
-        f"weeks. {evidence} The draft's own two tables are missing."
+        "The paper says that Pennsylvania's bonus works best in the first weeks, but lacks its tables. Our "
+        f"estimate is {'indeed' if holds else 'not'} largest then. {evidence}"
     ]
     notes = [f"The effects are those of Table 2. The p-value of a difference is one-sided. {_SANDWICH}"]
     return Table("Pennsylvania: does the bonus work best in the first weeks?", cells, notes, findings)
 
 
-def _verdict(contrasts: pd.DataFrame) -> tuple[bool, str]:
+def _verdict(contrasts: pd.DataFrame, size: float) -> tuple[bool, str]:
     """Whether the first effect is the largest in the paper's model, and how firm that is."""
     rows = contrasts[contrasts["model"] == PAPERS_MODEL].set_index("against")
     p_value = rows.loc["all", "p_value"]
-    evidence = (
-        f"The hypothesis of equal effects is {'' if p_value < 0.05 else 'not '}rejected (p = {p_value:.2f})."
-    )
+    outcome = "rejected" if p_value < size else "not rejected"
+    evidence = f"The hypothesis of equal effects is {outcome} at {percent(size)} (p = {p_value:.2f})."
     return bool((rows.drop("all")["estimate"] > 0).all()), evidence
 
 
@@ -120,22 +121,29 @@ def effects_by_arm(arms: pd.DataFrame) -> Table:
     return Table("Pennsylvania: each arm's effect on the log hazard", cells, notes)
 
 
-def statements(descriptives: pd.DataFrame, contrasts: pd.DataFrame) -> Table:
+def statements(descriptives: pd.DataFrame, contrasts: pd.DataFrame, claims: Mapping[str, float]) -> Table:
     by_weeks = descriptives.groupby("weeks")["people"].sum()
     entries = descriptives.pivot_table("people", "arm", "quarter", aggfunc="sum", fill_value=0)
     exhausted = by_weeks.loc[CENSOR_TIME:].sum() / by_weeks.sum()
-    claims = {
+    largest, evidence = _verdict(contrasts, claims["test_size"])
+    judged = {
         "Treatment 6 has no entries in the last two quarters": (not entries.loc[6, [5, 6]].any(), ""),
         "The commonest durations are 1 and 27 weeks": (set(by_weeks.nlargest(2).index + 1) == {1, 27}, ""),
-        "Most claimants drew their full benefits without a break": (exhausted > 0.5, f"{exhausted:.1%} did."),
-        "The bonus is more effective in the first six weeks": _verdict(contrasts),
+        "Most claimants drew their full benefits without a break": (
+            exhausted > claims["most"],
+            f"{exhausted:.1%} did, and 'most' is more than {percent(claims['most'])}.",
+        ),
+        "The bonus is more effective in the first six weeks": (
+            largest,
+            f"This is judged on the point estimates. {evidence}",
+        ),
     }
     last_quarter = 100 * entries.loc[1, 6] / entries.loc[1].sum()
     cells = [
         Cell("People in the study", "All", by_weeks.sum(), "count"),
         Cell("Spells that end in the waiting week", "All", by_weeks[0], "count"),
         Cell("Treatment 1: entries in the last quarter, in percent", "All", last_quarter, "value", 1),
-        *(Cell(claim, "All", float(holds), "claim", note=note) for claim, (holds, note) in claims.items()),
+        *(claim(row, "All", holds, note) for row, (holds, note) in judged.items()),
     ]
-    notes = [f"The last statement is judged on the point estimates. {_verdict(contrasts)[1]}"]
+    notes = [f"The last statement is judged on the point estimates. {evidence}"]
     return Table("Statements in section 4", cells, notes)

@@ -56,10 +56,11 @@ def estimators(batches: list[pd.DataFrame]) -> Table:
         .mean()
     )
     finding = (
-        f"In simulation with selection on V alone, the effect's bias is {bias['v', 'WOF', 'treatment']:+.3f} with "
-        f"Woutersen's weights and {bias['v', 'ML', 'treatment']:+.3f} without. Selection on x and V breaks his "
-        f"assumption: the bias is then {bias['xv', 'WOF', 'treatment']:+.3f} for the effect and "
-        f"{bias['xv', 'WOF', 'x']:+.3f} for the coefficient of x."
+        "In simulations where refusal depends on unobserved traits alone, the estimated effect has a bias of "
+        f"{bias['v', 'WOF', 'treatment']:+.3f} with the paper's weights and {bias['v', 'ML', 'treatment']:+.3f} "
+        "without. If refusal depends on a covariate too, which the method assumes away, the weighted bias is "
+        f"{bias['xv', 'WOF', 'treatment']:+.3f} for the effect and {bias['xv', 'WOF', 'x']:+.3f} for that "
+        "covariate's coefficient."
     )
     lead = (
         f"{_ERRORS} Selection on x and V is the endogenous design of Bijwaard and Ridder. It makes x and V "
