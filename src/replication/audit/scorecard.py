@@ -24,7 +24,8 @@ COLUMNS = (
     "verdict",
     "note",
 )
-VERDICTS = ("exact", "within_noise", "close", "differs", "other_sample", "not_run")
+AGREEING = ("exact", "within_noise", "close")
+VERDICTS = (*AGREEING, "calibrated", "differs", "other_sample", "not_run")
 UNEXPLAINED = "No cause is recorded for this difference."
 
 Row = Mapping[str, str]
@@ -39,10 +40,19 @@ def key(row: Row) -> tuple[str, str, str, str]:
     return row["exhibit"], row["row"], row["column"], row["statistic"]
 
 
+def label(row: Row) -> tuple[str, ...]:
+    """What tells a line of a scorecard from those of all papers."""
+    return row["paper"], *key(row)
+
+
 def last_place(printed: str) -> float:
     """One unit of the last printed decimal."""
     exponent = Decimal(printed).as_tuple().exponent
     return 10.0**exponent if isinstance(exponent, int) else 0.0
+
+
+def rounds_to(printed: str, value: float) -> bool:
+    return value == float(printed) or abs(value - float(printed)) <= last_place(printed) / 2 * (1 + 1e-9)
 
 
 def judge(printed: Row, cell: Cell, published_error: str | None) -> tuple[str, float]:
@@ -59,7 +69,8 @@ def judge(printed: Row, cell: Cell, published_error: str | None) -> tuple[str, f
         rules["close"] = 0.1 * abs(published)
     for verdict, tolerance in rules.items():
         if cell.value == published or abs(cell.value - published) <= tolerance * (1 + 1e-9):
-            return verdict, tolerance
+            # Agreeing with a figure that we fitted to is no evidence. Missing it still is.
+            return "calibrated" if printed["sample"] == "calibrated" else verdict, tolerance
     return "differs", max(rules.values())
 
 
@@ -70,6 +81,22 @@ def _their_noise(printed: Row, cell: Cell, published_error: str | None) -> float
     if printed["statistic"] == "estimate" and published_error:
         return float(published_error)
     return cell.noise * math.sqrt(cell.replications / int(printed["replications"]))
+
+
+def cause_of(row: Row, cell: Cell) -> str:
+    """A line's note, less the remark that is the cell's own."""
+    return "" if row["verdict"] in AGREEING else row["note"].removesuffix(cell.note).strip()
+
+
+def _note(printed: Row, cell: Cell, verdict: str) -> str:
+    lead, theirs = "" if verdict in AGREEING else printed["cause"], int(printed["replications"] or 0)
+    if verdict == "differs" and not lead:
+        lead = UNEXPLAINED
+    elif verdict == "exact" and not rounds_to(printed["published"], cell.value):
+        lead = "Ours is within one unit of the last decimal, but does not round to the printed figure."
+    elif verdict == "within_noise" and cell.replications < theirs / 2:
+        lead = f"Ours has {cell.replications:,} replications to the paper's {theirs:,}, which widens the tolerance."
+    return f"{lead} {cell.note}".strip()
 
 
 def paper_scorecard(published: Path, tables: list[Path], paper: str, scale: str) -> str:
@@ -92,10 +119,7 @@ def paper_scorecard(published: Path, tables: list[Path], paper: str, scale: str)
         if cell is None:
             raise PipelineError(f"{published} lists {key(printed)}, but the table has no such cell.")
         verdict, tolerance = judge(printed, cell, values.get((*key(printed)[:3], "std_error")))
-        cause = {"differs": printed["cause"] or UNEXPLAINED, "other_sample": printed["cause"]}.get(
-            verdict, ""
-        )
-        return float(f"{cell.value:.8g}"), float(f"{tolerance:.4g}"), verdict, f"{cause} {cell.note}".strip()
+        return float(f"{cell.value:.8g}"), float(f"{tolerance:.4g}"), verdict, _note(printed, cell, verdict)
 
     rows = [
         (paper, exhibit_of(row["exhibit"]), *key(row)[1:], row["published"], *score(row))

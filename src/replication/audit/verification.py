@@ -5,16 +5,16 @@ bootstrapped figure may also move by a share of its Monte Carlo error, since ano
 can send a single replication to another optimum. The end of a search may move by its cell's slack.
 """
 
-import json
 import math
 import re
 from collections.abc import Iterator
 from itertools import zip_longest
 from pathlib import Path
 
+from replication.audit import paper_scale
 from replication.audit.provenance import follows_scale, recipe
-from replication.audit.reference import INDEX, readable
-from replication.audit.scorecard import exhibit_of, key, last_place, read_rows
+from replication.audit.reference import name_of, read_recipes, readable
+from replication.audit.scorecard import exhibit_of, label, last_place, read_rows
 from replication.errors import PipelineError
 from replication.exhibits.formats import entry_cells
 from replication.exhibits.table import Cell, Table
@@ -26,14 +26,16 @@ _NUMBER = re.compile(r"-?\d+(?:\.\d+)?")
 
 def verify(scorecard: Path, tables: list[Path], reference: str, scale: str) -> None:
     folder = Path(reference)
-    recipes = json.loads((folder / INDEX).read_text(encoding="utf-8"))["recipes"]
-    names = {str(readable(path).relative_to("results")): path for path in tables}
+    if not (recipes := read_recipes(folder)):
+        raise PipelineError(f"{folder} holds no reference results. Restore it from the repository.")
+    names, from_paper_scale = {name_of(path): path for path in tables}, paper_scale.tables(folder)
     problems, compared = [], {}
     for name, path in names.items():
         content, origin = artefacts.load(path)
+        its_scale = "paper" if name in from_paper_scale else "standard"
         if origin.stamp:
             problems.append(f"{name}: cannot be verified. {origin.stamp}")
-        elif scale != "standard" and follows_scale(path) and recipe(path) != recipes.get(name):
+        elif scale != its_scale and follows_scale(path) and recipe(path) != recipes.get(name):
             continue
         elif not (folder / name).exists():
             problems.append(f"{name}: is not in the reference.")
@@ -42,9 +44,8 @@ def verify(scorecard: Path, tables: list[Path], reference: str, scale: str) -> N
             texts = (file.read_text(encoding="utf-8") for file in (folder / name, readable(path)))
             problems += [f"{name}: {text}" for text in moved_in_table(table, *texts)]
     if scale == "standard":
-        problems += [
-            f"{name}: is no longer made." for name in recipes if name.endswith(".md") and name not in names
-        ]
+        gone = sorted(recipes.keys() - names.keys() - from_paper_scale.keys())
+        problems += [f"{name}: is no longer made." for name in gone if name.endswith(".md")]
     problems += moved_in_scorecard(folder / "scorecard.csv", scorecard, compared, whole=scale == "standard")
     if not compared and not problems:
         problems.append("no table could be compared.")
@@ -53,8 +54,9 @@ def verify(scorecard: Path, tables: list[Path], reference: str, scale: str) -> N
             f"{len(problems)} differences from {folder}:\n" + "\n".join(f"  {p}" for p in problems)
         )
     numbers = sum(len(table.cells) for table in compared.values())
-    left = f" {len(names) - len(compared)} tables depend on the scale, and were left out." * (
-        len(names) > len(compared)
+    skipped = len(names) - len(compared)
+    left = (
+        f" {skipped} tables were left out, as the reference has them from another scale." if skipped else ""
     )
     print(f"verify: {numbers} numbers in {len(compared)} tables agree with the reference.{left}")
 
@@ -91,18 +93,18 @@ def moved_in_table(table: Table, reference: str, fresh: str) -> Iterator[str]:
 def moved_in_scorecard(
     reference: Path, fresh: Path, tables: dict[Path, Table], *, whole: bool
 ) -> Iterator[str]:
-    """`whole` also compares the rows that no compared table holds."""
-    cells = {
+    """`whole` also compares the rows that no compared table holds, unless they are from scale=paper."""
+    cells: dict[tuple[str, ...], Cell] = {
         (path.parts[1], exhibit_of(path.stem), cell.row, cell.column, cell.statistic): cell
         for path, table in tables.items()
         for cell in table.cells
     }
-    before, now = ({(row["paper"], *key(row)): row for row in read_rows(path)} for path in (reference, fresh))
-    for label in before | now:
-        if not whole and label not in cells:
+    before, now = ({label(row): row for row in read_rows(path)} for path in (reference, fresh))
+    for line in before | now:
+        old, new, cell = before.get(line), now.get(line), cells.get(line)
+        if cell is None and (not whole or (old and paper_scale.is_marked(old))):
             continue
-        old, new, cell = before.get(label), now.get(label), cells.get(label)
-        where = f"scorecard.csv: {', '.join(label)}"
+        where = f"scorecard.csv: {', '.join(line)}"
         if old is None or new is None:
             yield f"{where}: is {'new' if new else 'gone'}"
             continue

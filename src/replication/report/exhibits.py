@@ -10,7 +10,7 @@ from typing import Any
 
 from replication.audit.provenance import lineage
 from replication.audit.reference import readable
-from replication.audit.scorecard import Row, exhibit_of, key
+from replication.audit.scorecard import Row, cause_of, exhibit_of, key
 from replication.exhibits.formats import entry_cells, row_labels
 from replication.exhibits.table import Cell, Table, joined, split_label
 from replication.steps import artefacts
@@ -51,11 +51,7 @@ def _table_view(table: Table, printed: Mapping[tuple[str, str, str], Row]) -> di
             return None
         text = {"1": "yes", "0": "no"}[row["published"]] if cell.statistic == "claim" else row["published"]
         # The cell's own remark stays in the tooltip, so that cells with one cause share a footnote.
-        cause = (
-            row["note"].removesuffix(cell.note).strip()
-            if row["verdict"] in ("differs", "other_sample")
-            else ""
-        )
+        cause = cause_of(row, cell)
         return {
             "text": text if alone else _WRAPPING.get(cell.statistic, "{}").format(text),
             "verdict": row["verdict"],
