@@ -10,6 +10,8 @@ from packaging.requirements import Requirement
 
 import ivdur
 from pipeline import ROOT, read_scorecard
+from replication.audit import paper_scale
+from replication.audit.papers import TITLES
 from replication.audit.reference import readme_blocks
 from replication.audit.scorecard import UNEXPLAINED, key, read_rows
 
@@ -74,6 +76,26 @@ def test_the_reference_scores_every_printed_number_and_explains_every_difference
         printed = [(*key(row)[1:], row["published"]) for row in read_rows(path)]
         found = scored[["row", "column", "statistic", "published"]].map(lambda text: text.removeprefix("'"))
         assert list(found.itertuples(index=False, name=None)) == printed
+
+
+def test_the_reference_holds_the_tables_that_the_config_wants_from_the_long_runs():
+    named = yaml.safe_load((ROOT / "config/config.yaml").read_text())["paper_scale_tables"]
+    assert {f"{name}.md" for name in named} == paper_scale.tables(ROOT / "results/reference").keys()
+
+
+def test_the_reference_counts_the_fitted_figures_apart():
+    verdicts = read_scorecard(ROOT / "results/reference").groupby("verdict")["paper"]
+    assert verdicts.get_group("calibrated").value_counts().to_dict() == {
+        "bijwaard_ridder_1998": 4,
+        "szydlowski_2019": 4,
+    }
+
+
+def test_the_citation_file_agrees_with_pyproject_and_the_papers():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    assert citation["title"] == f"{PROJECT['name']}: {PROJECT['description']}"
+    assert (citation["version"], citation["license"]) == (PROJECT["version"], PROJECT["license"])
+    assert [paper["title"] for paper in citation["references"]] == list(TITLES.values())
 
 
 def test_the_readme_quotes_the_reference():

@@ -7,6 +7,7 @@ import ivdur
 from pipeline import ROOT, read_scorecard
 from replication.bijwaard_2002.estimates import VARIANTS
 from replication.bijwaard_2002.monte_carlo import replications
+from replication.bijwaard_2002.statements import statements
 from replication.illinois.sample import prepare
 from replication.illinois.terms import COVARIATES, against_control
 
@@ -39,7 +40,7 @@ def test_the_time_varying_aft_first_stage_reproduces(scorecard):
 
 
 @pytest.mark.parametrize(("bonus", "printed"), [("claimant", 0.3865), ("employer", 0.6334)])
-def test_a_term_missing_at_the_exits_explains_the_printed_one_step(real_data, bonus, printed):
+def test_a_term_missing_at_the_exits_moves_the_early_effect_to_the_printed_one(real_data, bonus, printed):
     """The last term of (39) is taken out of each exit's own weight, but left in the mean of those at risk."""
     sample = against_control(prepare(real_data("illinois.dta"), {})["sample"], bonus)
     columns = {"duration": "weeks", "treatment": "agreed", "instrument": "offered", "covariates": COVARIATES}
@@ -64,6 +65,18 @@ def test_a_term_missing_at_the_exits_explains_the_printed_one_step(real_data, bo
 def test_every_number_is_scored_and_every_difference_has_a_note(scorecard):
     assert "not_run" not in set(scorecard["verdict"])
     assert not scorecard["note"].str.startswith("No cause").any()
+
+
+def test_a_statement_follows_the_threshold_that_its_row_gives(smoke):
+    fits = [
+        pd.read_parquet(path) for path in sorted((smoke("bijwaard_2002") / "estimates/fits").glob("paper_*"))
+    ]
+    shared = smoke("bijwaard_2002").parent / "bijwaard_ridder_1998/estimates"
+    others = [pd.read_parquet(shared / f"{name}.parquet") for name in ("descriptives", "regressions")]
+    for share, holds in ((0.75, 1), (0.9, 0)):
+        table = statements(fits, *others, CONFIG["claims"] | {"almost_always": share})
+        (cell,) = (cell for cell in table.cells if cell.row.endswith("greater effect almost always"))
+        assert cell.value == holds and f"at least {share:.0%}" in cell.note
 
 
 def test_replications_do_not_depend_on_batches():

@@ -42,6 +42,18 @@ def test_the_reference_monte_carlo_tells_the_papers_story():
     assert bias.loc["Endogenous: the effect / ML", "replicated"] < -0.5
 
 
+def test_table_4_1_contradicts_itself_as_its_notes_say():
+    printed = pd.read_csv(ROOT / f"config/published/{PAPER}.csv")
+    table = printed.query("exhibit == 'table_4.1'").set_index(["row", "column"])["published"]
+    controls = printed.query("exhibit == 'table_4.2' and row == 'N' and column == 'Control'")[
+        "published"
+    ].item()
+    assert table.xs("Control / N", level="column").filter(regex="^Age ").sum() == controls - 1
+    allowance = table.xs("Dependants' allowance")
+    counts, fractions = (allowance.filter(like=f"/ {name}").to_numpy() for name in ("N", "Fraction"))
+    assert len(counts) == 3 and fractions == pytest.approx(counts / counts.sum(), abs=0.001)
+
+
 def test_the_design_has_the_correlations_that_its_formulas_give():
     design = Design.of(DESIGN | {"n": 400_000})
     xi = design.xi("endogenous")

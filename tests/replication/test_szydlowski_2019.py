@@ -9,7 +9,7 @@ from scipy.integrate import quad
 import ivdur
 from pipeline import ROOT, read_scorecard
 from replication.audit.scorecard import UNEXPLAINED
-from replication.szydlowski_2019 import monte_carlo
+from replication.szydlowski_2019 import known_shares, monte_carlo
 from replication.szydlowski_2019.cox import grouped
 from replication.szydlowski_2019.designs import Design
 from replication.szydlowski_2019.population import identified_set
@@ -77,6 +77,17 @@ def test_replications_do_not_depend_on_batching():
     assert whole["high"].nunique() > 4
 
 
+def test_known_shares_change_the_intervals_and_not_with_batching():
+    settings = {key: CONFIG[key] for key in ("model", "designs", "points", "starts")}
+    settings |= {"sizes": [2000], "kappas": [0.5], "levels": [0.9], "bootstrap": 40, "seed": 0}
+    whole = known_shares.replications("2", range(2), **settings)
+    parts = [known_shares.replications("2", range(r, r + 1), **settings) for r in range(2)]
+    pd.testing.assert_frame_equal(whole, pd.concat(parts, ignore_index=True))
+    estimated = monte_carlo.replications("2", range(2), **settings).dropna(subset="kappa")
+    known = whole.query("selection == 'printed selection'")
+    assert (np.abs(known["high"].to_numpy() - estimated["high"].to_numpy()) > 1e-3).all()
+
+
 def test_a_unanimous_share_keeps_its_noise():
     cell = share_cell("row", "column", pd.Series([True] * 200))
     assert cell.value == 1 and 0.005 < cell.noise < 0.01
@@ -110,6 +121,10 @@ def test_target(smoke):
     assert card.query("row == 'Upper bound for β'")["verdict"].tolist() == ["exact", "differs"]
     assert len(by_exhibit["table_1"]) == 108 and "not_run" not in set(by_exhibit["table_1"]["verdict"])
     assert set(by_exhibit["table_3"]["verdict"]) == {"other_sample"}
+    assert (
+        card.query("verdict == 'calibrated'")["row"].str.startswith("Gain over the printed").tolist()
+        == [True] * 4
+    )
     for name in ("table_5", "table_7", "table_8"):
         assert set(by_exhibit[name]["verdict"]) == {"not_run"}
     assert not card["note"].str.contains(UNEXPLAINED).any()

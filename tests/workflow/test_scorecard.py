@@ -1,17 +1,24 @@
 import csv
 import io
 import math
+import re
 from dataclasses import asdict
 
+import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from replication.audit.scorecard import UNEXPLAINED, judge, paper_scorecard
+from replication.audit.totals import rounding_remark
 from replication.audit.verification import moved_in_table
 from replication.errors import PipelineError
-from replication.exhibits.formats import as_markdown
+from replication.exhibits.formats import as_markdown, csv_text
 from replication.exhibits.table import Cell, Table
+from replication.report import summary
 from replication.steps import artefacts
 from replication.steps.artefacts import Origin
+from replication.szydlowski_2019.population_tables import statements
 
 
 @pytest.mark.parametrize(
@@ -34,6 +41,9 @@ from replication.steps.artefacts import Origin
         ("0.0000", "value", 0.200, {"noise": 0.03, "theirs": "100"}, "within_noise"),
         ("0.0000", "value", 0.202, {"noise": 0.03, "theirs": "100"}, "differs"),
         ("0.1446", "estimate", 0.1446, {"sample": "other"}, "other_sample"),
+        ("0.65", "value", 0.651, {"sample": "calibrated"}, "calibrated"),
+        ("0.65", "value", 0.7, {"sample": "calibrated", "noise": 0.03}, "calibrated"),
+        ("0.65", "value", 0.7, {"sample": "calibrated"}, "differs"),
         ("0.1446", "estimate", math.nan, {}, "differs"),
     ],
 )
@@ -69,6 +79,61 @@ def test_what_was_not_run_or_not_explained_says_so(tmp_path):
         ("table_7", "", "not_run", "Left out at scale=smoke."),
         ("table_8", "", "not_run", "Secret."),
     ]
+
+
+def test_an_exact_figure_that_rounds_to_another_says_so(tmp_path):
+    (_, _, verdict, note), *_ = score(tmp_path, ["text_a,r,c,estimate,1.01,,,"])
+    assert verdict == "exact" and "does not round" in note
+    assert score(tmp_path, ["text_a,r,c,estimate,1.00,,,"]) == [("text", "1.0", "exact", "")]
+    lines = [
+        ("value", "0.15", "0.154"),
+        ("value", "0.15", "0.156"),
+        ("value", "inf", "inf"),
+        ("claim", "1", "1.0"),
+    ]
+    rows = [{"verdict": "exact", "statistic": s, "published": p, "replicated": r} for s, p, r in lines]
+    assert re.findall(r"\d+", rounding_remark(rows)) == ["4", "2", "1", "1"]
+
+
+def audit_of_a_bound(folder, printed, ours):
+    """The verdict, the table's finding and the report's summary, if design 3 bounds β by `ours`."""
+    sets = [
+        ("1", 10, -0.5),
+        ("2", 2, -0.3),
+        ("2", 10, -0.36),
+        ("2", 60, -0.37),
+        ("3", 10, ours),
+        ("3 flipped", 10, 0),
+    ]
+    marginals = pd.DataFrame(sets, columns=["design", "points", "ci_high"])
+    marginals = marginals.assign(
+        term="x", truth=-0.5, ci_low=-0.5, censored=0.2, simulated=marginals.points == 10
+    )
+    marginals.loc[marginals.design == "2", "chords_outside"] = 0.0
+    fit = pd.DataFrame({"term": ["x"], "estimate": -0.4, "std_error": 0.01})
+    line = {
+        "exhibit": "text_population",
+        "row": "Upper bound for β",
+        "column": "Design 3",
+        "statistic": "value",
+    }
+    line |= {"published": printed, "sample": "", "replications": "", "cause": ""}
+    table = statements(marginals, fit, [line], {"point_width": 0.001, "rounding": 0})
+    (published := folder / "published.csv").write_text(csv_text([list(line), list(line.values())]), "utf-8")
+    artefacts.save(stored := folder / "text_population.json", asdict(table), Origin())
+    rows = list(csv.DictReader(io.StringIO(paper_scorecard(published, [stored], "p", "standard"))))
+    return rows[0]["verdict"], table.findings[0], summary.overall(rows)
+
+
+@given(thousandths=st.integers(-450, -100), move=st.floats(0.002, 0.04), sign=st.sampled_from([-1, 1]))
+def test_moving_a_replicated_number_changes_its_verdict_and_its_finding(tmp_path, thousandths, move, sign):
+    bound = thousandths / 1000
+    verdict, finding, overall = audit_of_a_bound(tmp_path, f"{bound:.3f}", bound)
+    assert verdict == "exact" and "as the paper says" in finding and "1 agree" in overall
+    verdict, finding, overall = audit_of_a_bound(tmp_path, f"{bound:.3f}", bound + sign * move)
+    assert verdict == "differs" and "0 agree" in overall
+    assert f"{bound + sign * move:.3f}, not the printed {bound:.3f}" in finding
+    assert ("outside" if sign < 0 else "inside") in finding
 
 
 def test_a_stand_in_is_never_scored(tmp_path):

@@ -3,11 +3,12 @@
 import base64
 import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from replication.audit.evidence import POINTER
 from replication.audit.provenance import lineage
 from replication.audit.reference import readable
 from replication.audit.scorecard import Row, cause_of, exhibit_of, key
@@ -34,12 +35,24 @@ def view(path: Path, scorecard: Sequence[Row] = (), arguments: Sequence[str] = (
         "inputs": job["inputs"],
         "earlier_rules": list(dict.fromkeys(step["rule"] for step in earlier)),
         "differs": False,
+        "cells": set(),
     }
     if path.parent.name == "figures":
         image = base64.b64encode(readable(path).read_bytes()).decode()
         return shown | {"image": image, "caption": content["caption"]}
     printed = {key(row)[1:]: row for row in scorecard if row["exhibit"] == exhibit_of(path.stem)}
     return shown | _table_view(Table.from_json(content), printed)
+
+
+def linked(note: str, anchors: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """A note in pieces, each with the anchor of the exhibit that it names, or with none."""
+    done = 0
+    for pointer in POINTER.finditer(note):
+        if pointer[1] == "exhibit":
+            yield note[done : pointer.start(2)], ""
+            yield from ((piece, anchors.get(piece, "")) for piece in re.split("(, )", pointer[2]))
+            done = pointer.end(2)
+    yield note[done:], ""
 
 
 def _table_view(table: Table, printed: Mapping[tuple[str, str, str], Row]) -> dict[str, Any]:
@@ -87,6 +100,7 @@ def _table_view(table: Table, printed: Mapping[tuple[str, str, str], Row]) -> di
         "columns": [name for _, name in columns],
         "rows": rows,
         "notes": table.notes,
+        "cells": {(cell.row, cell.column, cell.statistic) for cell in table.cells},
         "causes": list(causes),
         "scored": any(row["scored"] for row in rows),
         "differs": any(row["differs"] for row in rows),

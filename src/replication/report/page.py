@@ -8,24 +8,19 @@ from typing import Any
 import jinja2
 import yaml
 
-from replication.audit.papers import CITATIONS, SUBJECTS
+from replication.audit import paper_scale
+from replication.audit.papers import CITATIONS, SUBJECTS, TITLES
 from replication.audit.provenance import lineage
 from replication.audit.scorecard import VERDICTS, Row, read_rows
-from replication.report import circumstances, graph
-from replication.report.exhibits import view
+from replication.audit.totals import exhibit_name, rounding_remark
+from replication.report import circumstances, graph, summary
+from replication.report.exhibits import linked, view
+from replication.report.lines import scorecard_lines
+from replication.report.words import MEANINGS, TERMS
 from replication.steps import sources
+from replication.steps.files import CHECKOUT
 
-_MEANINGS = {
-    "exact": ("=", "Within one unit of the last printed decimal; a count is equal"),
-    "within_noise": ("○", "Simulated or bootstrapped, and within three standard errors of the difference"),
-    "close": (
-        "≈",
-        "An estimate within a tenth of its printed standard error, or a standard error within 10%",
-    ),
-    "differs": ("≠", "None of these; a note gives the cause found, or what was ruled out"),
-    "other_sample": ("†", "Computed, but the paper's exact sample is not public"),
-    "not_run": ("∅", "The data are missing or confidential, or this scale leaves it out"),
-}
+_REFERENCE = CHECKOUT / "results/reference/scorecard.csv"
 
 
 def _render(template: str, **values: Any) -> str:
@@ -36,7 +31,7 @@ def _render(template: str, **values: Any) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals["meanings"] = _MEANINGS
+    environment.globals.update(meanings=MEANINGS, linked=linked)
     return environment.get_template(template).render(software=circumstances.software(), **values)
 
 
@@ -44,7 +39,11 @@ def replication_report(
     scorecard: Path, exhibits: list[Path], templates: list[Path], config: Mapping[str, Any]
 ) -> str:
     """`templates` is an input only so that editing one remakes the page."""
+    # Imported here, so that an experiment's report does not wait for Matplotlib.
+    from replication.report.agreement import plot
+
     rows = read_rows(scorecard)
+    longer = read_rows(_REFERENCE) if _REFERENCE.exists() and config["scale"] != "paper" else []
     changed = [
         f"{key}={config[key]}"
         for key, default in (("scale", "standard"), ("seed", 0))
@@ -68,6 +67,11 @@ def replication_report(
         papers=papers,
         totals=Counter(row["verdict"] for row in rows),
         verdicts=VERDICTS,
+        overall=summary.overall(rows),
+        rounding=rounding_remark(rows),
+        scale_remarks=paper_scale.remarks(longer, rows),
+        agreement=plot(rows),
+        terms=TERMS,
         comparison=[view(path, arguments=arguments) for path in exhibits if path.parts[1] not in CITATIONS],
         data=data,
         config=config,
@@ -82,18 +86,23 @@ def _paper(paper: str, rows: Sequence[Row], exhibits: list[Path], arguments: Seq
     not_run = Counter((row["note"], row["exhibit"]) for row in rows if row["verdict"] == "not_run")
     reasons: dict[str, list[str]] = {}
     for (note, exhibit), count in not_run.items():
-        reasons.setdefault(note, []).append(f"{exhibit.replace('_', ' ')} ({count})")
-    checked = [row for row in rows if row["verdict"] not in ("not_run", "other_sample")]
-    commonest = Counter(row["note"] for row in rows if row["verdict"] == "differs").most_common(1)
+        reasons.setdefault(note, []).append(f"{exhibit_name(exhibit)} ({count})")
+    views = {path.stem: view(path, rows, arguments) for path in exhibits}
     return {
         "key": paper,
-        "estimates": Counter(row["verdict"] for row in checked if row["statistic"] == "estimate"),
-        "commonest": commonest[0] if commonest and commonest[0][1] > 1 else None,
+        "title": TITLES[paper],
+        "summary": {
+            "agrees": summary.what_agrees(rows),
+            "differs": summary.what_differs(rows),
+            "unchecked": summary.what_is_unchecked(rows),
+        },
         "name": CITATIONS[paper],
         "subject": SUBJECTS[paper],
         "counts": Counter(row["verdict"] for row in rows),
         "not_run": reasons,
-        "exhibits": [view(path, rows, arguments) for path in exhibits],
+        "exhibits": list(views.values()),
+        "anchors": {name: shown["anchor"] for name, shown in views.items()},
+        "lines": scorecard_lines(rows, views),
         "graph": graph.layout(lineage([*exhibits, Path("results", paper, "scorecard.csv")])),
     }
 
