@@ -63,7 +63,8 @@ def test_the_totals_come_with_their_caveats(report):
 def test_the_scorecard_filters_and_the_contents_stay_in_view(report, tmp_path):
     script = """
         const form = document.getElementById("scorecard-filters"), found = {};
-        const shown = () => [...document.querySelectorAll("#scorecard tbody tr")].filter(r => r.checkVisibility()).length;
+        const rows = [...document.querySelectorAll("#scorecard tbody tr")];
+        const shown = () => rows.filter(row => row.checkVisibility()).length;
         const set = (name, value) => {
             form[name].value = value;
             form[name].dispatchEvent(new Event("input", {bubbles: true}));
