@@ -74,7 +74,9 @@ def test_a_refresh_keeps_the_long_tables_and_scores_them_afresh():
     line = read_rows(FOLDER / "scorecard.csv")[0]
     assert (line["replicated"], line["verdict"], line["note"]) == ("0.9", "differs", "From scale=paper. New.")
     stored = {path.relative_to(FOLDER).as_posix(): path.read_text() for path in FOLDER.rglob("*.md")}
-    assert stored.keys() == json.loads((FOLDER / "index.json").read_text())["recipes"].keys()
+    assert list(json.loads((FOLDER / "index.json").read_text())["recipes"]) == [
+        f"{PAPER}/tables/table_4.5.md"
+    ]
     assert sorted("0.9000" in text for text in stored.values()) == [False, True, True]
     assert "scale=paper, where 0 agree" in " ".join(Path("root/README.md").read_text().split())
     assert Path("root/docs/exhibits.md").read_text().count("(from `scale=paper`)") == 2

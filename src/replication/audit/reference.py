@@ -30,13 +30,12 @@ def write_reference(scorecard: Path, exhibits: list[Path], root: str, scale: str
     _require_real_data(exhibits)
     folder = Path(root, "results/reference")
     kept = paper_scale.tables(folder)
-    recipes = {name: text for name, text in read_recipes(folder).items() if name in kept}
     for path in folder.rglob("*.*"):
-        if path.with_suffix(".json") not in kept.values() and path.name != INDEX:
+        if path.with_suffix(".json") not in kept.values():
             path.unlink()
     fresh = {name_of(path): path for path in exhibits if name_of(path) not in kept}
     _copy(map(readable, fresh.values()), folder)
-    _finish(Path(root), read_rows(scorecard), recipes | {name: recipe(path) for name, path in fresh.items()})
+    _finish(Path(root), read_rows(scorecard), {name: recipe(path) for name, path in fresh.items()})
     _refresh(Path(root, "docs/exhibits.md"), "exhibits", _exhibit_list(exhibits, kept))
 
 
@@ -49,11 +48,13 @@ def add_paper_scale(tables: list[Path], root: str, scale: str) -> None:
     if not (folder / "scorecard.csv").exists():
         raise PipelineError(f"{folder} has no scorecard to add to. Run the rule reference first.")
     _copy([*tables, *map(readable, tables)], folder)
-    recipes = read_recipes(folder) | {name_of(path): recipe(path) for path in tables}
+    held = paper_scale.tables(folder)
+    recipes = {name: text for name, text in read_recipes(folder).items() if name not in held}
     _finish(Path(root), read_rows(folder / "scorecard.csv"), recipes)
 
 
 def read_recipes(folder: Path) -> dict[str, str]:
+    """Those of the exhibits from scale=standard."""
     index = folder / INDEX
     return json.loads(index.read_text(encoding="utf-8"))["recipes"] if index.exists() else {}
 
@@ -76,7 +77,7 @@ def _finish(root: Path, scorecard: Sequence[Row], recipes: Mapping[str, str]) ->
     # The fields were escaped when the scorecard was made, so they are written as they are.
     csv.writer(text, lineterminator="\n").writerows([COLUMNS, *(row.values() for row in rows)])
     write_text(folder / "scorecard.csv", text.getvalue())
-    index = {"format_version": 1, "recipes": dict(sorted(recipes.items()))}
+    index = {"format_version": 1, "recipes": recipes}
     write_text(folder / INDEX, json.dumps(index, indent=1) + "\n")
     for name, block in readme_blocks(rows).items():
         _refresh(root / "README.md", name, block)

@@ -29,13 +29,18 @@ def verify(scorecard: Path, tables: list[Path], reference: str, scale: str) -> N
     if not (recipes := read_recipes(folder)):
         raise PipelineError(f"{folder} holds no reference results. Restore it from the repository.")
     names, from_paper_scale = {name_of(path): path for path in tables}, paper_scale.tables(folder)
+
+    def comparable(name: str, path: Path) -> bool:
+        if name in from_paper_scale:
+            return scale == "paper"
+        return scale == "standard" or not follows_scale(path) or recipe(path) == recipes.get(name)
+
     problems, compared = [], {}
     for name, path in names.items():
         content, origin = artefacts.load(path)
-        its_scale = "paper" if name in from_paper_scale else "standard"
         if origin.stamp:
             problems.append(f"{name}: cannot be verified. {origin.stamp}")
-        elif scale != its_scale and follows_scale(path) and recipe(path) != recipes.get(name):
+        elif not comparable(name, path):
             continue
         elif not (folder / name).exists():
             problems.append(f"{name}: is not in the reference.")
