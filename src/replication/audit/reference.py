@@ -126,7 +126,7 @@ def readme_blocks(scorecard: Sequence[Row]) -> dict[str, str]:
 def _exhibit_list(exhibits: Iterable[Path], kept: Mapping[str, Path]) -> str:
     made = {name_of(path): path for path in exhibits}
     rows: dict[str, list[list[str]]] = {}
-    for name, path in (made | kept).items():
+    for name, path in {**made, **kept}.items():
         paper, _, shown = name.partition("/")
         title = markdown(artefacts.load(path)[0]["title"]) + (" (from `scale=paper`)" if name in kept else "")
         target = lineage([made[name]])[-1]["rule"] if name in made else f"results/{name}"

@@ -114,7 +114,7 @@ def table_3(bounds: pd.DataFrame, robustness: bool) -> Table:
     finding = (
         "The paper bounds how the rate of leaving unemployment responds to the benefit. On our extract of its "
         f"survey data, {unbounded} of the {len(fits)} intervals reach the edge of the range of parameters that we "
-        f"search, and {(fits['high'] < 0).sum()} rule out that a higher benefit speeds up exits."
+        f"search, and {(fits['high'] > 0).sum()} allow that a higher benefit even speeds up exits."
     )
     title = "Table 3: confidence sets for the elasticity of the exit rate with respect to the benefit"
     return Table(title, cells, notes, [finding])
