@@ -41,8 +41,10 @@ def report(tmp_path_factory):
                 path, asdict(Table(HOSTILE, [Cell("r", "c", 0.1)], [HOSTILE], [HOSTILE])), Origin()
             )
             artefacts.save(artefacts.log_path(path), job | {"outputs": [str(path)]}, Origin())
-        scorecard = Path("results/scorecard.csv")
-        scorecard.write_text(csv_text([COLUMNS, *(list(row.values()) for row in rows)]), encoding="utf-8")
+        scorecard, reference = Path("results/scorecard.csv"), Path("reference.csv")
+        for path, lines in ((scorecard, rows), (reference, [line("table_1", "exact", "From scale=paper.")])):
+            path.write_text(csv_text([COLUMNS, *(list(row.values()) for row in lines)]), encoding="utf-8")
+        patch.setattr(page, "_REFERENCE", reference)
         return page.replication_report(
             scorecard, exhibits, [], {"scale": "standard", "seed": 0, "data": {}}
         ), rows
@@ -57,7 +59,9 @@ def test_the_page_needs_no_network_and_text_stays_text(report):
 
 def test_the_totals_come_with_their_caveats(report):
     assert re.search(r"\d+ round to the printed figure", report[0])
-    assert re.search(r"108 simulated results in Table 1 of Szydłowski .* at scale=paper", report[0])
+    assert re.search(
+        r"at scale=paper.*Table 1 of Woutersen \(2007\), 1 agree in the long run, and 0 in this", report[0]
+    )
 
 
 def test_the_scorecard_filters_and_the_contents_stay_in_view(report, tmp_path):

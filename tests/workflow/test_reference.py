@@ -1,6 +1,7 @@
 """The reference can hold some tables from scale=paper, and `verify` compares like with like."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -78,7 +79,7 @@ def test_a_refresh_keeps_the_long_tables_and_scores_them_afresh():
         f"{PAPER}/tables/table_4.5.md"
     ]
     assert sorted("0.9000" in text for text in stored.values()) == [False, True, True]
-    assert "scale=paper, where 0 agree" in " ".join(Path("root/README.md").read_text().split())
+    assert re.search(r"(?s)scale=paper.*\s0\sagree", Path("root/README.md").read_text())
     assert Path("root/docs/exhibits.md").read_text().count("(from `scale=paper`)") == 2
 
 

@@ -42,15 +42,12 @@ def remarks(reference: Sequence[Row], run: Sequence[Row] | None = None) -> list[
     """What to say beside the reference's totals, or beside those of a `run` at another scale."""
     said, ours = [], {label(row): row for row in run or ()}
     for (paper, exhibit), rows in by_exhibit([row for row in reference if is_marked(row)]).items():
-        what = f"the {len(rows)} simulated results in {exhibit_name(exhibit)} of {CITATIONS[paper]}"
-        if run is None:
-            said.append(
-                f"These totals take {what} from the long run at scale=paper, where {agreeing(rows)} agree."
-            )
-        else:
-            here = agreeing([ours[label(row)] for row in rows if label(row) in ours])
-            said.append(
-                f"Of {what}, {here} agree in this run, and {agreeing(rows)} in the longer one at scale=paper that "
-                "results/reference holds."
-            )
-    return said
+        what = f"the {len(rows)} results in {exhibit_name(exhibit)} of {CITATIONS[paper]}"
+        here = agreeing([ours[label(row)] for row in rows if label(row) in ours])
+        counts = "agree" if run is None else f"agree in the long run, and {here} in this one"
+        said.append(f"Of {what}, {agreeing(rows)} {counts}.")
+    if run is None:
+        lead = "These totals take some simulations from a long run at scale=paper."
+    else:
+        lead = "Short simulations agree more easily, so results/reference holds some from a long run at scale=paper."
+    return [lead, *said] if said else []
