@@ -102,10 +102,11 @@ rule bijwaard_2002_text:
     params:
         python=interpreter,
         code=fingerprint("bijwaard_2002.statements", "exhibits.formats"),
+        settings=flags(claims=BIJWAARD["claims"]),
     shell:
         "{params.python} -m replication bijwaard_2002.statements:statements"
         " --fits {input.fits:q} --descriptives {input.descriptives:q} --coefficients {input.coefficients:q}"
-        " --output-table {output.csv:q} --log {log:q}"
+        " {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
 rule bijwaard_2002_score_tests:

@@ -32,9 +32,10 @@ rule bijwaard_ridder_1998_text_simulation:
     params:
         python=interpreter,
         code=fingerprint("bijwaard_ridder_1998.statements", "exhibits.formats"),
+        settings=flags(claims=BIJWAARD_RIDDER["claims"]),
     shell:
         "{params.python} -m replication bijwaard_ridder_1998.statements:simulation"
-        " --batches {input.batches:q} --output-table {output.csv:q} --log {log:q}"
+        " --batches {input.batches:q} {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
 rule bijwaard_ridder_1998_selection_strength:
@@ -275,11 +276,12 @@ rule bijwaard_ridder_1998_text_illinois:
     params:
         python=interpreter,
         code=fingerprint("bijwaard_ridder_1998.statements", "exhibits.formats"),
+        settings=flags(claims=BIJWAARD_RIDDER["claims"]),
     shell:
         "{params.python} -m replication bijwaard_ridder_1998.statements:illinois"
         " --descriptives {input.descriptives:q} --coefficients {input.coefficients:q}"
         " --pooled {input.pooled:q} --estimates {input.estimates:q} --subgroups {input.subgroups:q}"
-        " --tests {input.tests:q} --output-table {output.csv:q} --log {log:q}"
+        " --tests {input.tests:q} {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
 rule bijwaard_ridder_1998_heterogeneity:

@@ -254,7 +254,8 @@ rule frolich_lechner_2010_text:
     params:
         python=interpreter,
         code=fingerprint("frolich_lechner_2010.statements", "exhibits.formats"),
+        settings=flags(claims=FROLICH_LECHNER["claims"]),
     shell:
         "{params.python} -m replication frolich_lechner_2010.statements:statements"
         " --sides {input.sides:q} --means {input.means:q} --estimates {input.estimates:q}"
-        " --about {input.about:q} --output-table {output.csv:q} --log {log:q}"
+        " --about {input.about:q} {params.settings:q} --output-table {output.csv:q} --log {log:q}"

@@ -96,3 +96,20 @@ rule reference:
     shell:
         "{params.python} -m replication audit.reference:write_reference"
         " --scorecard {input.scorecard:q} --exhibits {input.exhibits:q} {params.settings:q} --log {log:q}"
+
+
+rule reference_paper_scale:
+    """Put the tables that `paper_scale_tables` names into results/reference, from a run at scale=paper."""
+    input:
+        tables=expand("results/{table}.json", table=config["paper_scale_tables"]),
+    log:
+        "results/logs/reference_paper_scale.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("audit.reference"),
+        settings=flags(root=os.path.relpath(ROOT), scale=config["scale"]),
+    shell:
+        "{params.python} -m replication audit.reference:add_paper_scale"
+        " --tables {input.tables:q} {params.settings:q} --log {log:q}"

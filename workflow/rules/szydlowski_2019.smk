@@ -18,6 +18,11 @@ SZYDLOWSKI_VARIANTS = expand(
     design=[1, 2],
     batch=batches(SZYDLOWSKI_SCALE["variants"], 100),
 )
+SZYDLOWSKI_KNOWN_SHARES = expand(
+    "results/szydlowski_2019/estimates/known_shares/{design}_{batch}.parquet",
+    design=[1, 2, 3],
+    batch=batches(SZYDLOWSKI_SCALE["known_shares"], 100),
+)
 
 
 rule sz_population:
@@ -105,6 +110,28 @@ rule sz_variants:
         settings=flags(**SZYDLOWSKI_DESIGNS, **SZYDLOWSKI_PROCEDURE, **SZYDLOWSKI_BOOTSTRAP),
     shell:
         "{params.python} -m replication szydlowski_2019.monte_carlo:variants"
+        " --design {wildcards.design} --batch {wildcards.batch} {params.settings:q} --output {output:q}"
+        " --log {log:q}"
+
+
+rule sz_known_shares:
+    """A batch of Table 1's samples, with the probabilities of the values of X taken as known."""
+    output:
+        "results/szydlowski_2019/estimates/known_shares/{design}_{batch}.parquet",
+    log:
+        "results/logs/sz_known_shares/{design}_{batch}.log",
+    benchmark:
+        "results/logs/sz_known_shares/{design}_{batch}.tsv"
+    wildcard_constraints:
+        design="[123]",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("szydlowski_2019.known_shares"),
+        settings=flags(**SZYDLOWSKI_DESIGNS, **SZYDLOWSKI_PROCEDURE, **SZYDLOWSKI_BOOTSTRAP),
+    shell:
+        "{params.python} -m replication szydlowski_2019.known_shares:replications"
         " --design {wildcards.design} --batch {wildcards.batch} {params.settings:q} --output {output:q}"
         " --log {log:q}"
 

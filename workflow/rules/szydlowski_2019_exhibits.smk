@@ -36,10 +36,11 @@ rule szydlowski_2019_text_population:
     params:
         python=interpreter,
         code=fingerprint("szydlowski_2019.population_tables", "exhibits.formats"),
+        settings=flags(claims=SZYDLOWSKI["claims"]),
     shell:
         "{params.python} -m replication szydlowski_2019.population_tables:statements"
         " --marginals {input.marginals:q} --comparison {input.comparison:q} --published {input.published:q}"
-        " --output-table {output.csv:q} --log {log:q}"
+        " {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
 rule szydlowski_2019_table_1:
@@ -103,6 +104,28 @@ rule szydlowski_2019_table_1_variants:
         " --log {log:q}"
 
 
+rule szydlowski_2019_table_1_known_shares:
+    """Table 1 with the probabilities of the values of X taken as known."""
+    input:
+        known=SZYDLOWSKI_KNOWN_SHARES,
+        batches=SZYDLOWSKI_REPLICATIONS,
+        marginals="results/szydlowski_2019/estimates/marginals.parquet",
+        published=published("szydlowski_2019"),
+    output:
+        **table_files("results/szydlowski_2019/tables/table_1_known_shares"),
+    log:
+        "results/logs/szydlowski_2019_table_1_known_shares.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("szydlowski_2019.simulation_tables", "exhibits.formats"),
+    shell:
+        "{params.python} -m replication szydlowski_2019.simulation_tables:known_shares"
+        " --known {input.known:q} --batches {input.batches:q} --marginals {input.marginals:q}"
+        " --published {input.published:q} --output-table {output.csv:q} --log {log:q}"
+
+
 rule szydlowski_2019_text_simulation:
     """What the text states about the simulations."""
     input:
@@ -117,10 +140,11 @@ rule szydlowski_2019_text_simulation:
     params:
         python=interpreter,
         code=fingerprint("szydlowski_2019.simulation_tables", "exhibits.formats"),
+        settings=flags(claims=SZYDLOWSKI["claims"]),
     shell:
         "{params.python} -m replication szydlowski_2019.simulation_tables:statements"
-        " --batches {input.batches:q} --marginals {input.marginals:q} --output-table {output.csv:q}"
-        " --log {log:q}"
+        " --batches {input.batches:q} --marginals {input.marginals:q} {params.settings:q}"
+        " --output-table {output.csv:q} --log {log:q}"
 
 
 rule szydlowski_2019_table_2:

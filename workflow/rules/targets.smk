@@ -53,6 +53,7 @@ rule monte_carlo:
         rules.sz_comparison.output,
         SZYDLOWSKI_REPLICATIONS,
         SZYDLOWSKI_VARIANTS,
+        SZYDLOWSKI_KNOWN_SHARES,
         FROLICH_LECHNER_BIAS_REPLICATIONS,
         FROLICH_LECHNER_COVERAGE_REPLICATIONS,
         rules.fl_coverage_truth.output if FROLICH_LECHNER_COVERAGE_REPLICATIONS else [],

@@ -61,9 +61,10 @@ rule woutersen_2007_first_weeks:
     params:
         python=interpreter,
         code=fingerprint("woutersen_2007.pennsylvania_tables", "exhibits.formats"),
+        settings=flags(claims=WOUTERSEN["claims"]),
     shell:
         "{params.python} -m replication woutersen_2007.pennsylvania_tables:first_weeks"
-        " --contrasts {input.contrasts:q} --output-table {output.csv:q} --log {log:q}"
+        " --contrasts {input.contrasts:q} {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
 rule woutersen_2007_effects_by_arm:
@@ -98,9 +99,10 @@ rule woutersen_2007_text_pennsylvania:
     params:
         python=interpreter,
         code=fingerprint("woutersen_2007.pennsylvania_tables", "exhibits.formats"),
+        settings=flags(claims=WOUTERSEN["claims"]),
     shell:
         "{params.python} -m replication woutersen_2007.pennsylvania_tables:statements"
-        " --descriptives {input.descriptives:q} --contrasts {input.contrasts:q}"
+        " --descriptives {input.descriptives:q} --contrasts {input.contrasts:q} {params.settings:q}"
         " --output-table {output.csv:q} --log {log:q}"
 
 
@@ -155,9 +157,10 @@ rule woutersen_2007_text_appendix:
     params:
         python=interpreter,
         code=fingerprint("woutersen_2007.illinois_tables", "exhibits.formats"),
+        settings=flags(claims=WOUTERSEN["claims"]),
     shell:
         "{params.python} -m replication woutersen_2007.illinois_tables:appendix"
-        " --linear {input.linear:q} --output-table {output.csv:q} --log {log:q}"
+        " --linear {input.linear:q} {params.settings:q} --output-table {output.csv:q} --log {log:q}"
 
 
 rule woutersen_2007_monte_carlo:
