@@ -11,9 +11,9 @@ PAPERS = [
     "frolich_lechner_2010",
 ]
 # The folders of results/ whose tables and figures the report shows.
-REPORTED = [*PAPERS, "comparison"]
+REPORTED = [*PAPERS, "comparison", "robustness"]
 # Each has its settings in config/<name>.yaml, and their schema in workflow/schemas/.
-SECTIONS = [*PAPERS, "experiments"]
+SECTIONS = [*PAPERS, "robustness", "experiments"]
 
 for name in ["config", *SECTIONS]:
 
@@ -42,6 +42,7 @@ if "swiss" in FROLICH_LECHNER_STUDIES:
 
 include: "workflow/rules/frolich_lechner_2010_exhibits.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/robustness.smk"
 include: "workflow/rules/experiments_common.smk"
 include: "workflow/rules/experiments.smk"
 # These gather the tables and figures of the files above, so they come last.

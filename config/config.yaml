@@ -17,6 +17,7 @@ paper_scale_tables:
   - szydlowski_2019/tables/table_1_known_shares
   - szydlowski_2019/tables/coverage
   - szydlowski_2019/tables/text_simulation
+  - robustness/tables/designs
 
 # Looked for in IVDUR_DATA, then in data/, then at the addresses in turn. `archive.zip#path` is a member.
 data:

@@ -31,6 +31,12 @@ rule frolich_lechner_2010:
         paper_outputs("frolich_lechner_2010"),
 
 
+rule robustness:
+    """2SLR when the baseline and the heterogeneity are unknown, in simulation and on Illinois."""
+    input:
+        exhibit_files("robustness"),
+
+
 rule prepare_data:
     """Stage: from the raw files to the estimation samples."""
     input:
@@ -57,6 +63,7 @@ rule monte_carlo:
         FROLICH_LECHNER_BIAS_REPLICATIONS,
         FROLICH_LECHNER_COVERAGE_REPLICATIONS,
         rules.fl_coverage_truth.output if FROLICH_LECHNER_COVERAGE_REPLICATIONS else [],
+        ROBUSTNESS_REPLICATIONS,
 
 
 rule first_stage:
@@ -94,6 +101,7 @@ rule second_stage:
         rules.fl_simulation_variants.output,
         rules.fl_card.output,
         rules.illinois_comparison.output,
+        rules.robustness_illinois.output,
 
 
 rule bootstrap:

@@ -9,7 +9,7 @@ import ivdur
 from replication.illinois.terms import BONUS_WINDOW, BONUSES, CENSOR_TIME, COVARIATES, against_control
 
 FIRST_STAGES: dict[str, dict[str, Any]] = {
-    "The paper's": {"knots": "each", "grouped": "midpoint"},
+    "The paper's first stage": {"knots": "each", "grouped": "midpoint"},
     "Chosen by auto": {"baseline": "auto", "grouped": "spread"},
 }
 

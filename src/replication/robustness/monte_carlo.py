@@ -24,7 +24,7 @@ def replications(batch: range, design: Mapping[str, Any], seed: int) -> pd.DataF
         about = {"replication": number, "baseline": baseline, "heterogeneity": heterogeneity}
         for call, keywords in CALLS.items():
             outcome = _fit(sample, design["censor_time"], keywords)
-            rows.append(about | {"call": call, "truth": design["effect"]} | outcome)
+            rows.append(about | {"call": call, "n": len(sample), "truth": design["effect"]} | outcome)
     return pd.DataFrame(rows)
 
 

@@ -1,11 +1,14 @@
 """A job's log. All that the job prints also reaches the terminal, so that warnings and errors are seen."""
 
 import io
+import logging
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import TextIO
+
+from ivdur.logs import diverted
 
 LOGS = Path("results/logs")
 
@@ -31,6 +34,8 @@ def copying_to(log: Path | None) -> Iterator[None]:
         log.open("w", encoding="utf-8") as file,
         redirect_stdout(_Copy(sys.stdout, file)),
         redirect_stderr(_Copy(sys.stderr, file)),
+        # A simulation would flood the terminal with its fits' warnings. The tables report those that matter.
+        diverted(logging.StreamHandler(file)),
     ):
         yield
 

@@ -1,0 +1,102 @@
+# What 2SLR gives when the baseline or the heterogeneity is not the one assumed, and what baseline="auto" gives.
+
+ROBUSTNESS = config["robustness"]
+ROBUSTNESS_SCALE = ROBUSTNESS["scales"][config["scale"]]
+
+ROBUSTNESS_REPLICATIONS = expand(
+    "results/robustness/estimates/monte_carlo/{batch}.parquet",
+    batch=batches(ROBUSTNESS_SCALE["replications"], 20),
+)
+
+
+rule robustness_monte_carlo:
+    """A batch of replications of every design, fitted by the default call and under baseline="auto"."""
+    output:
+        "results/robustness/estimates/monte_carlo/{batch}.parquet",
+    log:
+        "results/logs/robustness_monte_carlo/{batch}.log",
+    benchmark:
+        "results/logs/robustness_monte_carlo/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.monte_carlo"),
+        settings=flags(design=ROBUSTNESS["design"] | {"n": ROBUSTNESS_SCALE["n"]}, seed=config["seed"]),
+    shell:
+        "{params.python} -m replication robustness.monte_carlo:replications"
+        " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
+
+
+rule robustness_illinois:
+    """The Illinois bonuses by 2SLR, with the paper's first stage and with the one that the data choose."""
+    input:
+        sample="results/data/illinois.parquet",
+    output:
+        "results/robustness/estimates/illinois.parquet",
+    log:
+        "results/logs/robustness_illinois.log",
+    benchmark:
+        "results/logs/robustness_illinois.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.illinois"),
+    shell:
+        "{params.python} -m replication robustness.illinois:estimates"
+        " --sample {input.sample:q} --output {output:q} --log {log:q}"
+
+
+rule robustness_designs:
+    """Bias, coverage and warnings in each design."""
+    input:
+        batches=ROBUSTNESS_REPLICATIONS,
+    output:
+        **table_files("results/robustness/tables/designs"),
+    log:
+        "results/logs/robustness_designs.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.exhibits", "exhibits.formats"),
+    shell:
+        "{params.python} -m replication robustness.exhibits:designs"
+        " --batches {input.batches:q} --output-table {output.csv:q} --log {log:q}"
+
+
+rule robustness_estimates:
+    """The estimates of every replication, by design."""
+    input:
+        batches=ROBUSTNESS_REPLICATIONS,
+    output:
+        **figure_files("results/robustness/figures/estimates"),
+    log:
+        "results/logs/robustness_estimates.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.exhibits"),
+    shell:
+        "{params.python} -m replication robustness.exhibits:estimates"
+        " --batches {input.batches:q} --output-figure {output.png:q} --log {log:q}"
+
+
+rule robustness_bonuses:
+    """The Illinois bonuses under both first stages."""
+    input:
+        fits="results/robustness/estimates/illinois.parquet",
+    output:
+        **table_files("results/robustness/tables/bonuses"),
+    log:
+        "results/logs/robustness_bonuses.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.exhibits", "exhibits.formats"),
+    shell:
+        "{params.python} -m replication robustness.exhibits:bonuses"
+        " --fits {input.fits:q} --output-table {output.csv:q} --log {log:q}"
