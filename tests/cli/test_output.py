@@ -36,6 +36,20 @@ def test_a_command_gives_the_functions_result(run, trial, command, function, key
     assert Path("plot.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_the_sensitivity_is_saved_as_a_table_or_a_plot(run, trial):
+    expected = ivdur.mph(trial, duration="weeks", treatment="offered", censor_time=52).sensitivity()
+    assert run(f"{MPH} --sensitivity s.csv").code == run(f"{MPH} --sensitivity s.png").code == 0
+    assert list(ivdur.read("s.csv")["estimate"]) == pytest.approx(list(expected["estimate"]))
+    assert Path("s.png").read_bytes().startswith(b"\x89PNG")
+    run(f"{MPH} --sensitivity s.csv --output s.csv").refused("a file of its own")
+    run(f"{MPH} --sensitivity trial.csv").refused("it is the data file")
+
+
+def test_a_warning_is_printed_once(run, trial, caplog):
+    printed = run("mph trial.csv --duration weeks --treatment offered")
+    assert printed.out.count("Every spell counts as an exit") == 1 and not printed.err and not caplog.records
+
+
 def test_saved_tables_hold_the_estimates(run, trial):
     printed = run(f"{MPH} --json --output t.csv --plot t.PDF").json
     assert ivdur.read("t.csv").to_dict("records") == printed["estimates"]

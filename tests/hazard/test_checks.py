@@ -9,7 +9,7 @@ import pytest
 import ivdur
 import oracles
 from hazard.fitters import ESTIMATORS, fit
-from ivdur.hazard import checks, score_tests
+from ivdur.hazard import checks, mimicry, score_tests
 from ivdur.hazard.moments import Moments
 
 
@@ -67,6 +67,17 @@ def test_many_pieces_do_not_hide_a_wrong_model(baseline, frailty, keywords, chec
     data = oracles.shaped(2, 20_000, baseline, frailty)
     knots = data.query("e == 1")["t"].quantile(np.arange(1, 12) / 12).tolist()
     assert check in failed(fit("two_stage_rank", data, knots=knots, **keywords))
+
+
+def test_mass_points_that_are_right_are_not_taken_for_a_baseline():
+    """The smooth model often has the lower AIC here, so it is the comparison of coefficients that must pass."""
+    keywords = {"knots": [0.1, 0.3, 0.6, 1], "mass_points": 2, "starts": 1, "check": False}
+    kept = (
+        fit("mph", oracles.shaped([41, seed], 1500, frailty="two", selective=False), **keywords)._sensitivity
+        for seed in range(60)
+    )
+    p = np.array([mimicry.against_smooth_model(own.problem, own.fit).p_value for own in kept])
+    assert np.isfinite(p).sum() > 10 and np.nanmin(p) > checks.CHECK_LEVEL
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)

@@ -92,6 +92,26 @@ def test_a_faulty_block_is_named(change, message):
         planned(**{"estimators": ["2slr"]} | change)
 
 
+@pytest.mark.parametrize(
+    ("shared", "names", "reached"),
+    [
+        ("weibull", ["2slr", "bounds"], ["bounds"]),
+        ("auto", ["2slr", "bounds"], ["2slr"]),
+        ("weibull", ["2slr", "wof"], ["2slr", "wof"]),
+    ],
+)
+def test_a_shared_baseline_that_bounds_knows_stays_with_bounds(shared, names, reached):
+    estimators = planned(names, KEYWORDS | {"baseline": shared}).estimators
+    assert [name for name, own in estimators.items() if own.keywords.get("baseline") == shared] == reached
+    assert all("baseline" in own.unused for name, own in estimators.items() if name not in reached)
+
+
+def test_only_the_fit_checks_the_model():
+    (own,) = planned(["2slr"], draws=9).estimators.values()
+    assert own.first_stage_keywords()["check"] is own.draw_keywords()["check"] is False
+    assert "check" not in own.fit_keywords()
+
+
 def test_each_estimator_takes_the_shared_keywords_that_it_knows():
     own = {"itt": {"method": "mph", "treatment": "offered", "covariates": None, "draws": 0}}
     itt, rpsftm, bounds = planned(own | {"rpsftm": None, "bounds": None}, draws=50).estimators.values()

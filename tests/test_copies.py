@@ -18,6 +18,7 @@ DATA = oracles.experiment(0).assign(
 )
 SPELLS = {"duration": "t", "event": "e", "censor_time": 20, "cores": 1}
 OFFER = SPELLS | {"treatment": "d", "instrument": "r"}
+OUTCOME = {"outcome": "t", "treatment": "d", "instrument": "r", "cores": 1}
 SURVEY = {"weights": "w", "cluster": "id", "grouped": "spread"}
 BOUNDS = SPELLS | {"covariates": "x", "grid": [4, 8, 12], "bootstrap": 40, "starts": 1}
 CALLS = [
@@ -37,6 +38,11 @@ CALLS = [
         },
     ),
     ("bounds", BOUNDS | SURVEY | {"c_grid": [0.5, 1], "c_condition": "exits", "box": {"variance": (0, 2)}}),
+    ("mph", SPELLS | SURVEY | {"treatment": "r", "covariates": "x", "mass_points": 2, "bootstrap": 2}),
+    ("two_stage_rank", OFFER | SURVEY | {"covariates": "x + C(site)", "baseline": "auto", "bootstrap": 2}),
+    ("wof", OFFER | SURVEY | {"covariates": "x", "propensity": "logit", "baseline": "weibull"}),
+    ("late", OUTCOME | {"covariates": "x", "bootstrap": 2}),
+    ("wof", OUTCOME | {"objective": "quantile", "bootstrap": 2}),
     (
         "bounds",
         BOUNDS
@@ -48,12 +54,16 @@ CALLS = [
 def uses(fit):
     """What each method gives, as text."""
     given = [fit.summary(), fit.to_dict(), fit.draws()]
-    if fit.method == "rpsftm":
+    if len(fit.checks()):
+        given += [fit.checks(), fit.sensitivity()]
+    if fit.method in ("rpsftm", "2slr"):
         given += [fit.test([0.1, 0.7]), fit.confidence_set]
+    elif fit.method == "wof":
+        given += [fit.covariance(), fit.compliers(), fit.weights()]
     elif fit.method == "ivlr":
         test = fit.score_test(pd.Series(0.1, fit.tidy()["term"]))
         given += [copy.deepcopy(test), fit.covariance(), fit.confidence_sets, fit.first_stage]
-    else:
+    elif fit.method == "bounds":
         given += [
             fit.ends(),
             fit.cells(),
@@ -71,6 +81,16 @@ def test_a_copy_of_a_pickle_does_all_that_the_fit_does(name, keywords):
     expected = uses(fit)
     again = copy.deepcopy(pickle.loads(pickle.dumps(fit)))
     assert uses(again) == expected and again.plot().axes
+
+
+def test_a_fit_does_not_keep_the_users_own_objective():
+    fit = ivdur.wof(
+        DATA,
+        **OUTCOME,
+        objective=lambda theta, y, d, x: -((y - theta[0] - theta[1] * d) ** 2),
+        initial=[0, 0],
+    )
+    assert uses(pickle.loads(pickle.dumps(fit))) == uses(fit)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="a worker that is not forked takes seconds to start")
