@@ -33,6 +33,7 @@ set-resources:
   wof_objectives: *long
   sz_monte_carlo: *long
   sz_variants: *long
+  sz_known_shares: *long
   sz_bounds: *long
   sz_c_path: *long
   sz_robustness: *long
