@@ -5,7 +5,7 @@ import os
 import sys
 from importlib import import_module
 
-SECTIONS = ("ratios", "scale", "cores", "startup")
+SECTIONS = ("ratios", "scale", "checks", "cores", "startup")
 
 
 def main() -> None:
