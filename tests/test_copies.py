@@ -84,12 +84,10 @@ def test_a_copy_of_a_pickle_does_all_that_the_fit_does(name, keywords):
 
 
 def test_a_fit_does_not_keep_the_users_own_objective():
-    fit = ivdur.wof(
-        DATA,
-        **OUTCOME,
-        objective=lambda theta, y, d, x: -((y - theta[0] - theta[1] * d) ** 2),
-        initial=[0, 0],
-    )
+    def squares(theta, rows):
+        return -((rows.outcome - theta[0] * rows.treatment - theta[1]) ** 2)
+
+    fit = ivdur.wof(DATA, **OUTCOME, objective=squares, initial={"treatment": 0, "intercept": 0})
     assert uses(pickle.loads(pickle.dumps(fit))) == uses(fit)
 
 

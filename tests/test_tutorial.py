@@ -30,4 +30,9 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
         else:
             printed = lines("".join(capsys.readouterr()))
             assert [line for line in lines(content) if line not in printed] == [], printed
-    assert {path.name for path in tmp_path.iterdir()} == {"example.csv", "checks.png", "models.png", "effect.tex"}
+    assert {path.name for path in tmp_path.iterdir()} == {
+        "example.csv",
+        "checks.png",
+        "models.png",
+        "effect.tex",
+    }

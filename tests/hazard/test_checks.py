@@ -71,7 +71,7 @@ def test_many_pieces_do_not_hide_a_wrong_model(baseline, frailty, keywords, chec
 
 def test_mass_points_that_are_right_are_not_taken_for_a_baseline():
     """The smooth model often has the lower AIC here, so it is the comparison of coefficients that must pass."""
-    keywords = {"knots": [0.1, 0.3, 0.6, 1], "mass_points": 2, "starts": 1, "check": False}
+    keywords = {"knots": [0.1, 0.3, 0.6, 1], "mass_points": 2, "check": False}
     kept = (
         fit("mph", oracles.shaped([41, seed], 1500, frailty="two", selective=False), **keywords)._sensitivity
         for seed in range(60)

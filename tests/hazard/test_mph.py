@@ -51,7 +51,9 @@ def test_recovers_the_effect_under_heterogeneity_with_nominal_coverage():
         # Randomised, and so exogenous: the offer speeds up time by exp(0.4) before the baseline changes.
         speed = np.exp(0.4 * data["r"])
         data = data.assign(t=np.minimum(data["t"], 8) / speed, e=data["t"] < 8)
-        fit = ivdur.mph(data, duration="t", event="e", treatment="r", covariates="x", mass_points=2, starts=1)
+        fit = ivdur.mph(
+            data, duration="t", event="e", treatment="r", covariates="x", mass_points=2, starts=1, check=False
+        )
         rows.append(fit.estimates[0])
     oracles.assert_unbiased_and_covering(
         [r.estimate for r in rows], [r.ci_low < 0.4 < r.ci_high for r in rows], 0.4

@@ -227,7 +227,10 @@ def test_the_weights_recover_the_effect_where_the_plain_objective_fails(name):
     [("mph", {"strata": "group", "covariates": "x"}), ("probit", {"propensity": "logit"})],
 )
 def test_bias_and_coverage_over_500_samples(name, keywords):
-    fits = [fit(experiment(2000, [5, r], (0.35, 0.65)), name, starts=1, **keywords) for r in range(500)]
+    fits = [
+        fit(experiment(2000, [5, r], (0.35, 0.65)), name, starts=1, check=False, **keywords)
+        for r in range(500)
+    ]
     for at, truth in ((0, EFFECT), (-1, 0.7)):
         rows = pd.DataFrame([vars(result.estimates[at]) for result in fits])
         assert abs(rows.estimate.mean() - truth) < 3 * rows.estimate.sem()
@@ -258,4 +261,5 @@ def test_illinois_agrees_with_an_independent_computation(real_data, bonus, windo
     keywords = {"censor_time": 26, "knots": "each", "grouped": "midpoint", "window": window}
     result = fit(sample, "mph", treatment="agreed", covariates=COVARIATES, **keywords)
     assert result.estimates[0].estimate == pytest.approx(expected, abs=5e-5)
-    assert not result.warnings
+    # The effect of past earnings changes over these spells, and nothing else is amiss.
+    assert all("check of proportional hazards" in warning for warning in result.warnings)

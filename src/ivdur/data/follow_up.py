@@ -47,10 +47,12 @@ def read_follow_up(
         columns.fail(
             f"every duration in column {columns.name(duration)!r} is zero. Use a finer unit of time."
         )
-    # A code such as 99 that alone reaches the limit stands for 'no exit', and is censored as it should be.
-    reaching = recorded[recorded >= limit]
-    one_value = len(reaching) > 0 and np.ptp(reaching) == 0
-    if one_value or not codes.check_missing_codes(columns, duration, recorded):
+    # A code such as 99 that alone reaches the limit stands for 'no exit', unless the event says otherwise.
+    reaching = recorded >= limit
+    no_exit = (
+        reaching.any() and np.ptp(recorded[reaching]) == 0 and (event is None or not marked[reaching].any())
+    )
+    if no_exit or not codes.check_missing_codes(columns, duration, recorded):
         units.check_censor_time(columns, recorded, marked, limit, has_event=event is not None)
     if event is None:
         events.check_left_out(columns, recorded, exited, limit, own_limits=isinstance(censor_time, str))

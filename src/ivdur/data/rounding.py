@@ -58,7 +58,8 @@ def _moved(values: Floats, nearest: Floats) -> Floats:
         return values
     misses, marks = values[around], nearest[around]
     share = gaps[around] / np.abs(marks)
-    near = share <= ROUNDING
+    # Whole numbers are stored exactly, so a count of seconds may well miss a mark by one in a million.
+    near = (share <= ROUNDING) & ((misses % 1 != 0) | (marks % 1 != 0))
     # In a large sample an exact time can fall this close by chance. Round-off leaves one of these traces.
     _, value, counts = np.unique(misses, return_inverse=True, return_counts=True)
     mark = np.unique(marks, return_inverse=True)[1]
