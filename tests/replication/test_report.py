@@ -44,10 +44,8 @@ def report(tmp_path_factory):
         scorecard, reference = Path("results/scorecard.csv"), Path("reference.csv")
         for path, lines in ((scorecard, rows), (reference, [line("table_1", "exact", "From scale=paper.")])):
             path.write_text(csv_text([COLUMNS, *(list(row.values()) for row in lines)]), encoding="utf-8")
-        patch.setattr(page, "_REFERENCE", reference)
-        return page.replication_report(
-            scorecard, exhibits, [], {"scale": "standard", "seed": 0, "data": {}}
-        ), rows
+        config = {"scale": "standard", "seed": 0, "data": {}}
+        return page.replication_report(scorecard, exhibits, [], config, str(reference.resolve())), rows
 
 
 def test_the_page_needs_no_network_and_text_stays_text(report):

@@ -23,7 +23,9 @@ def print_closing_lines(folder):
     if runs_jobs():
         # By now Snakemake has left the folder that --directory named.
         os.chdir(folder)
-        outputs = [job.output[0] for job in workflow.dag.jobs if job.output] if workflow.dag is not None else []
+        outputs = (
+            [job.output[0] for job in workflow.dag.jobs if job.output] if workflow.dag is not None else []
+        )
         # In a conda environment of their own, the jobs do not use the packages that are installed here.
         note = [] if USES_CONDA else package_note(outputs)
         print(*note, *closing_lines(PAPERS, config["data"], DOWNLOADS.reasons), sep="\n", file=sys.stderr)

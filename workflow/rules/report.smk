@@ -1,5 +1,9 @@
 # The report and the manifest, and the audit against results/reference.
 
+from replication.steps.files import sha256
+
+REFERENCE_SCORECARD = ROOT / "results/reference/scorecard.csv"
+
 
 rule run_config:
     """The config of this run, as the report shows it."""
@@ -38,10 +42,13 @@ rule html_report:
     params:
         python=interpreter,
         code=fingerprint("report.page"),
+        settings=flags(reference=REFERENCE_SCORECARD.relative_to(ROOT).as_posix()),
+        # A checksum and not an input, so that the report can also be made without the file.
+        reference_checksum=sha256(REFERENCE_SCORECARD) if REFERENCE_SCORECARD.exists() else "",
     shell:
         "{params.python} -m replication report.page:replication_report"
         " --scorecard {input.scorecard:q} --exhibits {input.exhibits:q} --config {input.config:q}"
-        " --templates {input.templates:q} --output {output:q} --log {log:q}"
+        " --templates {input.templates:q} {params.settings:q} --output {output:q} --log {log:q}"
 
 
 rule manifest:

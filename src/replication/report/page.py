@@ -20,8 +20,6 @@ from replication.report.words import MEANINGS, TERMS
 from replication.steps import sources
 from replication.steps.files import CHECKOUT
 
-_REFERENCE = CHECKOUT / "results/reference/scorecard.csv"
-
 
 def _render(template: str, **values: Any) -> str:
     environment = jinja2.Environment(
@@ -36,14 +34,18 @@ def _render(template: str, **values: Any) -> str:
 
 
 def replication_report(
-    scorecard: Path, exhibits: list[Path], templates: list[Path], config: Mapping[str, Any]
+    scorecard: Path, exhibits: list[Path], templates: list[Path], config: Mapping[str, Any], reference: str
 ) -> str:
-    """`templates` is an input only so that editing one remakes the page."""
+    """`templates` is an input only so that editing one remakes the page.
+
+    `reference` is the committed scorecard's place in the checkout. Its long simulations stand beside this run's.
+    """
     # Imported here, so that an experiment's report does not wait for Matplotlib.
     from replication.report.agreement import plot
 
     rows = read_rows(scorecard)
-    longer = read_rows(_REFERENCE) if _REFERENCE.exists() and config["scale"] != "paper" else []
+    committed = CHECKOUT / reference
+    longer = read_rows(committed) if committed.exists() and config["scale"] != "paper" else []
     changed = [
         f"{key}={config[key]}"
         for key, default in (("scale", "standard"), ("seed", 0))

@@ -137,7 +137,7 @@ def known_shares(
     ]
     ours, as_printed, other_rule = gaps.values()
     finding = (
-        "The author's software may have treated the covariate's distribution as known. Doing so takes our shares "
+        "We tried the conjecture that the paper treated the covariate's distribution as known. That takes our shares "
         f"{'nearer to' if as_printed < ours else 'no nearer to'} those of Table 1: the mean gap goes from "
         f"{ours:.3f} to {as_printed:.3f}. It is {other_rule:.3f} if the inequalities are also selected by a more "
         "usual rule than the printed one."
