@@ -39,9 +39,6 @@ def test_every_job_gets_its_rule_s_memory_and_run_time(tmp_path):
             first_attempt = "<TBD>" if "input" in formula else formula.removesuffix(" * attempt")
             assert f"{name}={first_attempt}" in resources.split(", "), rule
     assert "not present in the Snakefile" not in text
-    submitted = set(re.findall(r"^rule (\S+):", text, re.MULTILINE))
-    assert own.keys() <= submitted
-    assert not submitted & {"data_file", "bijwaard_2002_table_4_1", "scorecard", "experiment_report"}
 
 
 @pytest.mark.parametrize("folder", ["my work", "R&D", "it's", "copy(2)"])

@@ -112,11 +112,9 @@ def test_the_printed_commands_work_when_pasted_into_a_shell(project, tmp_path):
 def test_a_failed_job_prints_its_cause_and_names_its_log(project, tmp_path):
     module = project / "src/replication/illinois/published.py"
     # The edit also shows that a job runs the code beside the Snakefile, whatever else is installed.
-    with edited(
-        module,
-        "    rows = read_rows",
-        "    assert False, 'boom'\n    rows = read_rows",
-    ):
+    # Snakemake calls this function too while it plans, so the fault must spare that process.
+    fault = "    assert 'snakemake' in __import__('sys').modules, 'boom'\n"
+    with edited(module, "    rows = read_rows", f"{fault}    rows = read_rows"):
         done = snakemake(tmp_path, "illinois_stand_in_values", root=project, check=False)
     log = "results/logs/illinois_stand_in_values.log"
     assert done.returncode == 1 and "AssertionError: boom" in done.stdout

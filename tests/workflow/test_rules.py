@@ -88,6 +88,19 @@ def test_every_command_gives_its_function_all_that_it_needs_and_nothing_else(wor
         assert all(f"{{input.{key}:q}}" in words for key, _ in rule.input.items()), rule.name
 
 
+def test_a_cluster_gets_the_rules_that_estimate_and_not_those_that_download_or_render(workflow):
+    # A dry run does not show which rules are local, so this asks the workflow.
+    submitted = workflow.keys() - workflow["all"].workflow._localrules
+    profile = yaml.safe_load((ROOT / "profiles/slurm/config.yaml").read_text())
+    assert profile["set-resources"].keys() <= submitted
+    assert {
+        "data_file",
+        "bijwaard_2002_table_4_1",
+        "scorecard",
+        "experiment_report",
+    } <= workflow.keys() - submitted
+
+
 def test_the_conda_environment_of_the_rules_has_the_pinned_versions():
     python, _, installed = yaml.safe_load((ROOT / "workflow/envs/replication.yaml").read_text())[
         "dependencies"

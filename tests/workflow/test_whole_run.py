@@ -2,16 +2,15 @@
 
 import hashlib
 import html
-import os
 import re
 import shutil
-import subprocess
 from collections import Counter
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
+from browser import probe
 from pipeline import ROOT, compile_latex, files_that_name_a_folder, planned_jobs, read_scorecard, snakemake
 from replication.audit.papers import CITATIONS
 from replication.audit.provenance import lineage
@@ -111,32 +110,16 @@ def test_a_run_outside_the_checkout_names_no_folder_of_the_machine(results):
 
 
 def test_the_filter_works_in_chromium(results, tmp_path):
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser is None:
-        pytest.skip("Chromium is not installed")
-    probe = """<script>addEventListener("load", () => {
+    script = """
         const shown = css => [...document.querySelectorAll(css)].filter(e => e.checkVisibility()).length;
         const count = () => [shown("article .differs"), shown("article .exact"), shown("article")];
-        const before = count(), overflow = document.documentElement.scrollWidth - innerWidth;
+        const before = count(), overflow = document.documentElement.scrollWidth - window.innerWidth;
         const broken = [...document.images].filter(image => !image.naturalWidth).length;
         document.getElementById("only-differences").click();
-        document.title = ["PROBE", ...before, ...count(), Math.max(overflow, 0), broken].join(" ");
-    })</script>"""
-    (page := tmp_path / "page.html").write_text((results / "report.html").read_text() + probe)
-    quiet = ["gpu", "quic", "background-networking", "component-update", "sync"]
-    flags = [
-        "--headless",
-        "--no-first-run",
-        f"--user-data-dir={tmp_path / 'profile'}",
-        "--window-size=1280,800",
-    ]
-    flags += [f"--disable-{name}" for name in quiet] + ["--no-sandbox"] * (os.geteuid() == 0)
-    dom = subprocess.run(
-        [browser, *flags, "--dump-dom", page.as_uri()], capture_output=True, text=True, timeout=120
-    ).stdout
-    differs, exact, articles, *filtered, overflow, broken = map(
-        int, re.search(r"<title>PROBE ([\d ]+)", dom)[1].split()
-    )
+        return [...before, ...count(), Math.max(overflow, 0), broken];
+    """
+    (found,) = probe((results / "report.html").read_text(), script, tmp_path)
+    differs, exact, articles, *filtered, overflow, broken = found
     verdicts = Counter(read_scorecard(results)["verdict"])
     assert (differs, exact, overflow, broken) == (verdicts["differs"], verdicts["exact"], 0, 0)
     assert filtered[0] == differs and filtered[1] < exact / 2 and filtered[2] < articles / 2
