@@ -56,8 +56,8 @@ def imports(package):
 
 def test_the_library_knows_no_paper_and_the_replication_no_estimator_internals():
     assert not [name for name in imports("ivdur") if name.startswith(("replication", "snakemake"))]
-    # Wording, logging, escaping, the plot style and the list of commands are shared, so that both sides behave alike.
-    shared = {"ivdur.errors", "ivdur.logs", "ivdur.markup", "ivdur.plots"}
+    # Wording, logging, start-up, escaping, the plot style and the commands are shared, so both sides behave alike.
+    shared = {"ivdur.errors", "ivdur.garbage", "ivdur.logs", "ivdur.markup", "ivdur.plots"}
     shared |= {"ivdur.cli.app", "ivdur.cli.flags", "ivdur.cli.runner", "ivdur.cli.signatures"}
     assert {name for name in imports("replication") if name.startswith("ivdur.")} <= shared
 
