@@ -52,6 +52,15 @@ def test_without_covariates_the_range_of_effects_that_fit_is_shown(keywords):
         assert result.estimates[0].ci_low < low and result.estimates[0].ci_high > high
 
 
+def test_the_range_keeps_the_variances_under_which_the_spline_misses_a_spike():
+    data = oracles.shaped(3, 6000, "falling", "gamma", beta=0, periods=20)
+    data["t"] = data["t"].mask((data["e"] == 1) & (data["t"] == 1), 0)
+    result = fit("mph", data, covariates=None, baseline="spline", grouped="spread")
+    (warning,) = [text for text in result.warnings if "cannot be told apart" in text]
+    low, high = map(float, re.search(r"effects from (\S+) to (\S+) fit", warning).groups())
+    assert low == pytest.approx(result.estimates[0].estimate, abs=1e-4) and high > 1.5 * low
+
+
 @pytest.mark.parametrize("grouped", ["spread", "midpoint"])
 def test_auto_takes_a_piece_per_period_where_exits_come_every_other_period(grouped):
     data = oracles.shaped(4, 5000, periods=20)

@@ -13,7 +13,7 @@ from ivdur.hazard.mimicry import against_smooth_model
 from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.problem import Effects, HazardProblem
 from ivdur.hazard.score_tests import Statistic, score_tests
-from ivdur.hazard.selection import CLEAR_DEVIANCE, VARIANCES_TRACED, likelihood_unit, smoothest_spline, traced
+from ivdur.hazard.selection import VARIANCES_TRACED, smoothest_spline, traced
 from ivdur.results import Check, format_number, format_p_value
 
 # Four checks at this level, with room for their error in small samples, stay below 5% together.
@@ -106,11 +106,12 @@ def unidentified_warning(effects: list[Effects]) -> str:
 
 
 def effects_that_fit(problem: HazardProblem, fit: HazardFit) -> list[Effects]:
-    """Under a flexible baseline, with each variance of gamma heterogeneity that the data do not reject."""
+    """Without covariates: under a flexible baseline, with each variance of gamma heterogeneity.
+
+    None is dropped for its likelihood, which differs only by what the baseline fails to imitate.
+    """
     plain = _flexible_plain(problem, fit)
-    fits = [plain, *traced(problem, plain, "gamma")]
-    bar = max(each.maximum.value for each in fits) - CLEAR_DEVIANCE / 2 * likelihood_unit(problem, plain)
-    return [problem.effects(each) for each in fits if each.maximum.value > bar or not each.regressors]
+    return [problem.effects(each) for each in [plain, *traced(problem, plain, "gamma")]]
 
 
 def midpoint_warning(problem: HazardProblem, fit: HazardFit, own: Effects) -> str | None:
