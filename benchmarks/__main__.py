@@ -1,6 +1,7 @@
 """Measure ivdur against its peers, at scale, on two cores and at start-up. Prints Markdown tables."""
 
 import argparse
+import logging
 import os
 import sys
 from importlib import import_module
@@ -23,6 +24,7 @@ def main() -> None:
 
     from benchmarks import report
 
+    logging.getLogger("ivdur").setLevel(logging.ERROR)
     print(report.machine())
     try:
         for name in arguments.sections or SECTIONS:

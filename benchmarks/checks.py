@@ -21,13 +21,21 @@ def cost(function: str, n: int, rounds: int) -> Row:
         "censor_time": 1.4,
     }
     keywords |= {} if function == "mph" else {"instrument": "offered"}
-    fit = partial(getattr(ivdur, function), draw(*RIGHT_MODEL, design, np.random.default_rng(0)), **keywords)
-    if fit().warnings:
-        raise DisagreementError("the model is right, but a check fails, which takes further fits.")
-    plain, checked, auto = median_seconds(
-        partial(fit, check=False), fit, partial(fit, baseline="auto"), rounds=rounds
+    fit, misfit = (
+        partial(getattr(ivdur, function), draw(*model, design, np.random.default_rng(0)), **keywords)
+        for model in (RIGHT_MODEL, ("Weibull, shape 0.6", "Gamma"))
     )
-    return [duration(plain), f"{checked / plain:.2f}×", duration(auto)]
+    if fit().warnings or misfit().checks()["passed"].all():
+        raise DisagreementError("the checks should pass the right model and fail the wrong one.")
+    plain, checked, unchecked_misfit, failed, auto = median_seconds(
+        partial(fit, check=False),
+        fit,
+        partial(misfit, check=False),
+        misfit,
+        partial(fit, baseline="auto"),
+        rounds=rounds,
+    )
+    return [duration(plain), f"{checked / plain:.2f}×", f"{failed / unchecked_misfit:.1f}×", duration(auto)]
 
 
 def run(only: str) -> None:
@@ -36,4 +44,6 @@ def run(only: str) -> None:
         for name, function in _ESTIMATORS.items()
         for n, rounds in ((10_000, 9), (100_000, 3))
     }
-    table("Checks and auto", ["Fit", "Without checks", "With checks", "With `auto` and checks"], rows, only)
+    table(
+        "Checks and auto", ["Fit", "Without checks", "Checks pass", "Checks fail", "With `auto`"], rows, only
+    )

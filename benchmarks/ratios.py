@@ -44,6 +44,7 @@ def _two_stage_fit(window: float | None, seed: int = 0) -> RankResult:
         censor_time=design.censor_time,
         knots=design.knots,
         window=window,
+        check=False,
     )
 
 
@@ -103,7 +104,7 @@ def first_stage() -> Row:
 
     def ours() -> np.ndarray:
         keywords: dict[str, Any] = {"censor_time": CENSOR_TIME, "knots": "each", "grouped": "midpoint"}
-        fit = ivdur.mph(controls, duration="weeks", covariates=COVARIATES, **keywords)
+        fit = ivdur.mph(controls, duration="weeks", covariates=COVARIATES, check=False, **keywords)
         return np.array([(row.estimate, row.std_error) for row in fit.estimates])
 
     def theirs() -> np.ndarray:

@@ -9,9 +9,17 @@ import pandas as pd
 import ivdur
 from benchmarks import samples
 
-_SPELLS = {"duration": "weeks", "treatment": "treated", "censor_time": 26, "window": 11}
-_CLAIMS = _SPELLS | {"covariates": samples.COVARIATES, "knots": "each", "grouped": "spread"}
+_SPELLS = {
+    "duration": "weeks",
+    "treatment": "treated",
+    "covariates": samples.COVARIATES,
+    "censor_time": 26,
+    "window": 11,
+}
+# The checks are timed in their own section.
+_CLAIMS = _SPELLS | {"knots": "each", "grouped": "spread", "check": False}
 _OFFERED = _CLAIMS | {"instrument": "offered"}
+_JOINT = _SPELLS | {"instrument": "offered", "knots": [4, 11], "grouped": "midpoint"}
 
 
 @dataclass(frozen=True)
@@ -30,7 +38,7 @@ WORKLOADS = {
     "mph": Workload("mph", samples.claims, 8_000, _CLAIMS, 1999),
     "2slr": Workload("two_stage_rank", samples.claims, 8_000, _OFFERED, 999),
     "rpsftm": Workload("rpsftm", samples.trial, 10_000, samples.TRIAL, 2999),
-    "ivlr": Workload("ivlr", samples.claims, 8_000, _OFFERED | {"knots": [4, 11], "grouped": "midpoint"}, 99),
+    "ivlr": Workload("ivlr", samples.claims, 8_000, _JOINT, 99),
     "wof": Workload("wof", samples.claims, 8_000, _OFFERED, 999),
     "bounds": Workload(
         "bounds",

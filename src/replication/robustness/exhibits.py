@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from replication.exhibits.chart import BLUE, GREY, ORANGE, Chart, panels
+from replication.exhibits.checks import failed_checks
 from replication.exhibits.monte_carlo import SIMULATED, mean_cell
 from replication.exhibits.table import Cell, Table, interval, with_error
 from replication.robustness.design import RIGHT_MODEL
@@ -91,9 +92,5 @@ def bonuses(fits: pd.DataFrame) -> Table:
     ]
     for name, own in fits.groupby("first_stage", sort=False):
         models = "; ".join(dict.fromkeys(own["baseline"] + ", with heterogeneity: " + own["heterogeneity"]))
-        failures = (
-            own["failed_checks"].str.split(", ").explode().loc[lambda names: names != ""].value_counts()
-        )
-        failed = ", ".join(f"{check} in {count} of {len(own)} fits" for check, count in failures.items())
-        notes.append(f"{name}: the baseline is {models}. Failed checks: {failed or 'none'}.")
+        notes.append(f"{name}: the baseline is {models}. {failed_checks(own['failed_checks'])}")
     return Table("The Illinois bonuses when the data choose the first stage", cells, notes)

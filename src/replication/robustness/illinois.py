@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 import ivdur
+from replication.exhibits.checks import failed_names
 from replication.illinois.terms import BONUS_WINDOW, BONUSES, CENSOR_TIME, COVARIATES, against_control
 
 FIRST_STAGES: dict[str, dict[str, Any]] = {
@@ -27,7 +28,6 @@ def estimates(sample: pd.DataFrame) -> pd.DataFrame:
             window=window,
             **keywords,
         )
-        failed = fit.checks().query("not passed")["check"]
         rows.append(
             {
                 "bonus": bonus,
@@ -36,7 +36,7 @@ def estimates(sample: pd.DataFrame) -> pd.DataFrame:
                 **vars(fit.estimates[0]),
                 "baseline": fit.first_stage.baseline,
                 "heterogeneity": fit.first_stage.heterogeneity,
-                "failed_checks": ", ".join(failed).replace("_", " "),
+                "failed_checks": failed_names(fit),
                 "warnings": "\n".join(fit.warnings),
             }
         )

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 import ivdur
+from replication.exhibits.checks import failed_names
 from replication.illinois.terms import BONUSES, CENSOR_TIME, against_control
 
 _ROLES: dict[str, Any] = {"treatment": "agreed", "instrument": "offered"}
@@ -23,6 +24,12 @@ def _specifications(
         yield {"bonus": bonus, "effect": effect}, model | own
 
 
+def _described(fit: Any) -> pd.DataFrame:
+    """Failed checks are only named, since nearly every fit would give the same long warning."""
+    others = " ".join(text for text in fit.warnings if not text.startswith("The model fails the check"))
+    return fit.tidy().assign(n=fit.n, failed_checks=failed_names(fit), warnings=others)
+
+
 def estimate(sample: pd.DataFrame, covariates: Sequence[str], window: int) -> dict[str, pd.DataFrame]:
     estimates = []
     for labels, keywords in _specifications(sample, covariates, window):
@@ -32,10 +39,7 @@ def estimate(sample: pd.DataFrame, covariates: Sequence[str], window: int) -> di
             "ML": ivdur.mph(**keywords, treatment="agreed"),
             "ITT": ivdur.mph(**keywords, treatment="offered"),
         }
-        estimates += [
-            fit.tidy().assign(method=method, n=fit.n, warnings=" ".join(fit.warnings), **labels)
-            for method, fit in fits.items()
-        ]
+        estimates += [_described(fit).assign(method=method, **labels) for method, fit in fits.items()]
     compliers, linear = [], []
     for bonus in BONUSES:
         rows = against_control(sample, bonus)

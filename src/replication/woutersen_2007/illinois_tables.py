@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from replication.exhibits.checks import failed_checks
 from replication.exhibits.claims import claim
 from replication.exhibits.monte_carlo import spread_cell
 from replication.exhibits.table import Cell, Table, interval, with_error
@@ -46,11 +47,13 @@ def effects(estimates: pd.DataFrame, draws: list[pd.DataFrame]) -> Table:
             findings.append(
                 f"{own['estimate']:.3f} (standard error {own['std_error']:.3f}) for the {bonus} bonus"
             )
-    warned = estimates[estimates["warnings"] != ""].drop_duplicates(["method", "bonus", "effect"])
+    fits = estimates.drop_duplicates(["method", "bonus", "effect"])
+    warned = fits[fits["warnings"] != ""]
     notes = [
         "Each bonus is set against the control group, with a weekly baseline, exits at midpoints and no "
         "heterogeneity. Standard errors are in parentheses; those of WOF are sandwiches that allow for the "
         f"estimated weights. The bootstrap has {drawn.size().max()} draws within arms.",
+        failed_checks(fits["failed_checks"]),
         *(f"{r.method}, {r.bonus}, {r.effect.lower()}: {r.warnings}" for r in warned.itertuples()),
     ]
     finding = (
