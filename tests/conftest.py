@@ -21,9 +21,9 @@ settings.load_profile("ivdur")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Tests that share a pipeline run go to one worker, so that it is made once."""
+    """Tests that share a pipeline run or a simulation go to one worker, so that it is made once."""
     for item in items:
-        if shared := {"smoke", "project", "own_run", "workflow"} & set(item.fixturenames):
+        if shared := {"smoke", "project", "own_run", "workflow", "small_fits"} & set(item.fixturenames):
             item.add_marker(pytest.mark.xdist_group(min(shared)))
 
 
