@@ -1,9 +1,11 @@
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
 import yaml
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from pipeline import ROOT, snakemake
 
@@ -17,6 +19,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("ivdur")
+# Hypothesis also draws the constants of whatever source is imported, which differs by worker and test order.
+mock.patch.object(providers, "is_local_module_file", return_value=False).start()
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import ivdur
@@ -148,6 +148,7 @@ def test_weights_count_people_and_clusters_undo_copies(trial):
 )
 @settings(max_examples=2)
 @given(st.integers(0, 1000), st.floats(-np.log10(400), 5))
+@example(1, 1.0)  # a probe midway between two others, where rounding could choose its start
 def test_the_scale_of_sampling_weights_does_not_matter(trial, choices, seed, power):
     keywords = trial.wide | choices | {"bootstrap": 2, "cores": 1, "series_order": 1}
     assert_same_fit(*fits_at_two_scales(ivdur.ivlr, trial.people(400, seed), 10**power, **keywords))

@@ -1,6 +1,7 @@
 """Confidence sets for the effects from inverting the score test, which a weak instrument does not distort."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 
@@ -24,7 +25,7 @@ def inverted_set(equations: Equations, at: Solution, effect: int, critical: floa
     known, white = {estimate: (at.theta, 0.0)}, solver.whitener(equations, at.variance)
 
     def probe(value: float) -> Probe:
-        nearest = min(known, key=lambda tried: abs(tried - value)) if others.any() else estimate
+        nearest = _nearest(known, value, estimate) if others.any() else estimate
         theta, statistic = known[nearest]
         if others.any() and abs(value - nearest) > 1.5 * _LONGEST_STEP and statistic < (2 * critical) ** 2:
             probe(step := nearest + math.copysign(_LONGEST_STEP, value - nearest))
@@ -49,6 +50,12 @@ def inverted_set(equations: Equations, at: Solution, effect: int, critical: floa
         spacing = max(min(math.sqrt(covariance[effect, effect]), 1.0) / _POINTS_PER_ERROR, RESOLUTION)
     centre = round(estimate / spacing) * spacing
     return Inversion(probe, critical, largest_tie(people), centre=centre, resolution=spacing).around(estimate)
+
+
+def _nearest(tried: Collection[float], value: float, estimate: float) -> float:
+    """Halving puts a value midway between two. The inner one is taken, so that rounding cannot decide."""
+    reach = min(abs(at - value) for at in tried) * (1 + 1e-6)
+    return min((at for at in tried if abs(at - value) <= reach), key=lambda at: abs(at - estimate))
 
 
 def _least_statistic(
