@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.report import DisagreementError, Row, duration, table, verdict
 from benchmarks.workloads import WORKLOADS, Workload
-from ivdur.bootstrap import available_cores
-from ivdur.parallel import map_on_cores
+from ivdur.inference.bootstrap import available_cores
+from ivdur.inference.parallel import map_on_cores
 
 _ROUNDS = 4
 

@@ -13,17 +13,17 @@ from statsmodels.duration.survfunc import survdiff
 import ivdur
 from benchmarks import peers, samples
 from benchmarks.report import DisagreementError, Row, duration, median_seconds, require_close, table, verdict
-from ivdur.compliance import ridge
+from ivdur.estimators.bounds.critical import Calibrated, default_rho
+from ivdur.estimators.late import ridge
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import HazardModel
-from ivdur.hazard.newton import maximise
 from ivdur.hazard.problem import HazardProblem
 from ivdur.hazard.search import mixture_starts
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
-from ivdur.inequalities.critical import Calibrated, default_rho
-from ivdur.rank.result import RankResult
-from ivdur.results import critical_value
+from ivdur.inference.estimates import critical_value
+from ivdur.optimise.newton import maximise
+from ivdur.results.rank import RankResult
 from replication.illinois.terms import CENSOR_TIME, COVARIATES
 
 

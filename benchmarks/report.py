@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from ivdur.bootstrap import available_cores
+from ivdur.inference.bootstrap import available_cores
 
 Row = Sequence[str]
 

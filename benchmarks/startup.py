@@ -27,7 +27,7 @@ import ivdur.cli.app; ivdur.cli.app.collect_garbage_rarely()
 import pandas; stage()
 import numba; stage()
 import scipy.optimize; stage()
-import ivdur.data.files, ivdur.rank.two_stage; stage()
+import ivdur.data.files, ivdur.estimators.two_stage_rank.estimator; stage()
 for _ in range(2):
     try: ivdur.cli.main(sys.argv[1:])
     except SystemExit as end: assert not end.code

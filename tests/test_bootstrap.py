@@ -11,8 +11,9 @@ import numpy as np
 import pytest
 
 import ivdur
-from ivdur import EstimationError, OptionError, parallel
-from ivdur.bootstrap import Draws, Inference, Resampler, run_bootstrap
+from ivdur import EstimationError, OptionError
+from ivdur.inference import parallel
+from ivdur.inference.bootstrap import Draws, Inference, Resampler, run_bootstrap
 
 VALUES = np.random.default_rng(0).normal(size=40)
 ARM = np.arange(40) % 2

@@ -9,8 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import ivdur
-from ivdur import markup, options
-from ivdur.errors import as_flags, did_you_mean, listing, option
+from ivdur import options
+from ivdur.errors import as_flags, option
+from ivdur.toolkit import markup
+from ivdur.toolkit.wording import did_you_mean, listing
 
 
 @pytest.mark.parametrize(

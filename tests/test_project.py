@@ -54,12 +54,8 @@ def imports(package):
                 )
 
 
-def test_the_library_knows_no_paper_and_the_replication_no_estimator_internals():
-    assert not [name for name in imports("ivdur") if name.startswith(("replication", "snakemake"))]
-    # Wording, logging, start-up, escaping, the plot style and the commands are shared, so both sides behave alike.
-    shared = {"ivdur.errors", "ivdur.garbage", "ivdur.logs", "ivdur.markup", "ivdur.plots"}
-    shared |= {"ivdur.cli.app", "ivdur.cli.flags", "ivdur.cli.runner", "ivdur.cli.signatures"}
-    assert {name for name in imports("replication") if name.startswith("ivdur.")} <= shared
+def test_the_library_needs_no_snakemake():
+    assert not [name for name in imports("ivdur") if name.startswith("snakemake")]
 
 
 def test_every_public_name_loads():

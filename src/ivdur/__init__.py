@@ -1,6 +1,6 @@
 """Instrumental-variable estimators for censored durations.
 
-The names exported here are the public interface; every submodule is internal.
+The names exported here and in `ivdur.toolkit` are the public interface; every other submodule is internal.
 """
 
 from importlib import import_module
@@ -9,31 +9,31 @@ from typing import TYPE_CHECKING, Any
 from ivdur.errors import DataError, EstimationError, IvdurError, OptionError
 
 if TYPE_CHECKING:
-    from ivdur.compliance.estimator import late
     from ivdur.data.files import read
-    from ivdur.hazard.estimator import mph
-    from ivdur.hazard.simulation import simulate
-    from ivdur.inequalities.estimator import bounds
-    from ivdur.rank.ivlr.estimator import ivlr
-    from ivdur.rank.rpsftm import rpsftm
-    from ivdur.rank.two_stage import two_stage_rank
-    from ivdur.results import Result
-    from ivdur.weighting.estimator import wof
+    from ivdur.data.simulation import simulate
+    from ivdur.estimators.bounds.estimator import bounds
+    from ivdur.estimators.ivlr.estimator import ivlr
+    from ivdur.estimators.late.estimator import late
+    from ivdur.estimators.mph.estimator import mph
+    from ivdur.estimators.rpsftm.estimator import rpsftm
+    from ivdur.estimators.two_stage_rank.estimator import two_stage_rank
+    from ivdur.estimators.wof.estimator import wof
+    from ivdur.results.base import Result
 
 __version__ = "0.1.0"
 
 # Imported on first use, so that `ivdur --help` does not wait for pandas, numba or Matplotlib.
 _HOMES = {
-    "Result": "ivdur.results",
-    "bounds": "ivdur.inequalities.estimator",
-    "ivlr": "ivdur.rank.ivlr.estimator",
-    "late": "ivdur.compliance.estimator",
-    "mph": "ivdur.hazard.estimator",
-    "read": "ivdur.data.files",
-    "rpsftm": "ivdur.rank.rpsftm",
-    "simulate": "ivdur.hazard.simulation",
-    "two_stage_rank": "ivdur.rank.two_stage",
-    "wof": "ivdur.weighting.estimator",
+    "Result": "ivdur.results.base",
+    "bounds": "ivdur.estimators.bounds.estimator",
+    "ivlr": "ivdur.estimators.ivlr.estimator",
+    "late": "ivdur.estimators.late.estimator",
+    "mph": "ivdur.estimators.mph.estimator",
+    "read": "ivdur.data.files.reader",
+    "rpsftm": "ivdur.estimators.rpsftm.estimator",
+    "simulate": "ivdur.data.simulation",
+    "two_stage_rank": "ivdur.estimators.two_stage_rank.estimator",
+    "wof": "ivdur.estimators.wof.estimator",
 }
 
 __all__ = [

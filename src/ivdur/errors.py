@@ -1,10 +1,8 @@
 """The exceptions, and the wording that their messages share."""
 
 import ast
-import difflib
 import re
 import shlex
-from collections.abc import Iterable
 
 
 class IvdurError(Exception):
@@ -48,20 +46,3 @@ def as_flags(message: str) -> str:
         return f"{name} {shlex.quote(text)}"
 
     return re.sub(r"`([a-z_]+)=([^`]*)`", flag, message)
-
-
-def listing(values: Iterable[object], limit: int = 8) -> str:
-    """Join values as 'a, b and c', cut short after `limit`."""
-    words = [str(value) for value in values]
-    if len(words) > limit:
-        words = [*words[:limit], f"{len(words) - limit:,} more"]
-    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
-
-
-def did_you_mean(word: str, known: Iterable[object]) -> str:
-    """Suggest the nearest of the known names, or list them if none is near."""
-    names = {str(name).casefold(): str(name) for name in known}
-    nearest = difflib.get_close_matches(word.casefold(), names, n=1)
-    if nearest:
-        return f"Did you mean {names[nearest[0]]!r}?"
-    return f"Choose from {listing(map(repr, names.values()), limit=20)}."

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from numbers import Real
 
-from ivdur.errors import OptionError, did_you_mean, option
+from ivdur.errors import OptionError, option
+from ivdur.toolkit.wording import did_you_mean
 
 
 def choice(keyword: str, value: object, allowed: Sequence[str]) -> str:

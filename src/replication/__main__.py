@@ -6,7 +6,7 @@ if __name__ == "__main__":
     # `-m` puts the working folder first, where a user's statistics.py would hide Python's.
     if not sys.flags.safe_path:
         del sys.path[0]
-    from ivdur.garbage import collect_garbage_rarely
+    from ivdur.toolkit.garbage import collect_garbage_rarely
 
     collect_garbage_rarely()
     from replication.steps.command import main

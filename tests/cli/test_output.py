@@ -108,7 +108,7 @@ def test_latex_compiles(save_awkward):
 def test_a_bad_destination_is_refused_before_the_work(run, trial, monkeypatch, words, phrase):
     before = Path("trial.csv").read_bytes()
     os.link("trial.csv", "link.csv")
-    monkeypatch.setattr("ivdur.data.files.read", lambda *_, **__: pytest.fail("the work began"))
+    monkeypatch.setattr("ivdur.data.files.reader.read", lambda *_, **__: pytest.fail("the work began"))
     run(f"{MPH} {words}").refused(phrase)
     assert Path("trial.csv").read_bytes() == before
 

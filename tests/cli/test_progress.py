@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from ivdur import progress
+from ivdur.inference import progress
 
 BOOTSTRAP = "mph trial.csv --duration weeks --censor-time 52 --bootstrap 8 --cores 1 --json"
 

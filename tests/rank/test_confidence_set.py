@@ -4,8 +4,8 @@ import pytest
 
 import ivdur
 import oracles
-from ivdur.rank.confidence_set import ConfidenceSet, Inversion, Probe
-from ivdur.results import critical_value
+from ivdur.inference.estimates import critical_value
+from ivdur.inference.inversion import ConfidenceSet, Inversion, Probe
 from rank.test_rpsftm import TRIAL, trial
 
 CRITICAL = critical_value(0.95)

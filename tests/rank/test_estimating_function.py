@@ -7,9 +7,9 @@ from statsmodels.duration.survfunc import SurvfuncRight, survdiff
 
 import ivdur
 import oracles
+from ivdur.optimise.roots import Scan, quasi_newton
 from ivdur.rank.logrank import Arms, log_rank, score_residuals
-from ivdur.rank.plots import kaplan_meier
-from ivdur.rank.roots import Scan, quasi_newton
+from ivdur.results.rank_plots import kaplan_meier
 
 MODEL = {
     "duration": "t",

@@ -15,12 +15,13 @@ import yaml
 
 import ivdur
 from ivdur.cli.app import discover
+from ivdur.toolkit.signatures import ESTIMATORS
 from pipeline import ROOT, files_that_name_a_folder, planned_jobs, snakemake
 from replication.errors import PipelineError
 from replication.exhibits.formats import as_markdown
 from replication.experiments import figures, tables
 from replication.experiments.bootstrap import draw_batch
-from replication.experiments.estimators import FUNCTIONS, method
+from replication.experiments.estimators import method
 from replication.experiments.first_stage import first_stage
 from replication.experiments.fit import fit
 from replication.experiments.outcome import gather
@@ -51,12 +52,12 @@ def planned(estimators, keywords=KEYWORDS, **block):
 
 
 def test_every_estimator_of_the_command_line_can_be_named():
-    assert {command.name for command in discover()} - set(FUNCTIONS) == {"simulate"}
+    assert {command.name: command.function for command in discover()} == ESTIMATORS | {"simulate": "simulate"}
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", ESTIMATORS)
 def test_a_method_mirrors_its_signature(name):
-    parameters = inspect.signature(getattr(ivdur, FUNCTIONS[name])).parameters
+    parameters = inspect.signature(getattr(ivdur, ESTIMATORS[name])).parameters
     assert set(method(name).keywords) == set(parameters) - {"data", "cores", "first_stage"}
     assert method(name).batches_draws == ("range" in str(parameters["bootstrap"].annotation))
 
@@ -219,7 +220,7 @@ OUTCOME = {"outcome": "weeks", "treatment": "treated", "instrument": "offered", 
 def test_the_stages_give_what_one_call_of_the_library_gives(run_stages, spells, name, keywords, draws):
     inputs = run_stages(spells, name, keywords, draws)
     (outcome,) = gather(inputs["estimators"], inputs)
-    direct = getattr(ivdur, FUNCTIONS[name])(spells, **{"bootstrap": draws} | keywords, cores=1)
+    direct = getattr(ivdur, ESTIMATORS[name])(spells, **{"bootstrap": draws} | keywords, cores=1)
     pd.testing.assert_frame_equal(outcome.reported.reset_index(), direct.tidy(), rtol=1e-4)
     assert (outcome.interval, outcome.draws) == (direct.interval, len(direct.draws()))
 

@@ -61,7 +61,7 @@ def test_a_run_notes_that_its_results_were_made_with_other_packages(project):
 
 def test_a_second_run_and_edits_to_comments_have_nothing_to_do(project):
     with (
-        edited(project / "src/ivdur/rank/roots.py", '"""', '# A remark.\n\n"""Reworded. '),
+        edited(project / "src/ivdur/optimise/roots.py", '"""', '# A remark.\n\n"""Reworded. '),
         edited(project / f"config/{PAPER}.yaml", "  illinois:", "  # A remark.\n  illinois:"),
         edited(
             project / f"workflow/rules/{PAPER}.smk",
@@ -74,7 +74,7 @@ def test_a_second_run_and_edits_to_comments_have_nothing_to_do(project):
 
 
 @pytest.mark.parametrize(
-    ("module", "also"), [("rank/roots.py", set()), ("hazard/newton.py", {"br_first_stage"})]
+    ("module", "also"), [("optimise/roots.py", set()), ("optimise/newton.py", {"br_first_stage"})]
 )
 def test_an_edit_to_an_imported_module_reruns_its_dependants_only(project, module, also):
     with edited(project / "src/ivdur" / module, "import numpy as np", "import numpy as np\nEDITED = True"):

@@ -13,7 +13,7 @@ import ivdur
 from ivdur.cli import commands
 from ivdur.cli.command import Command
 from ivdur.errors import IvdurError, as_flags
-from ivdur.garbage import collect_garbage_rarely
+from ivdur.toolkit.garbage import collect_garbage_rarely
 
 _HELP = """Instrumental-variable estimators for censored durations.
 

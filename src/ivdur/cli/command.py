@@ -9,8 +9,8 @@ import typer
 
 from ivdur.cli import runner
 from ivdur.cli.flags import READING, REPORTING, SHARED, Flag
-from ivdur.cli.signatures import Keyword, keywords_of
 from ivdur.errors import OptionError
+from ivdur.toolkit.signatures import Keyword, keywords_of
 
 
 @dataclass(frozen=True, kw_only=True)

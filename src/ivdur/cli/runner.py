@@ -9,7 +9,7 @@ from ivdur.cli import tables
 from ivdur.cli.destinations import check_destination, replacing
 from ivdur.cli.flags import READING, ColumnList, names
 from ivdur.errors import OptionError, as_flags
-from ivdur.logs import diverted
+from ivdur.toolkit.logs import diverted
 
 if TYPE_CHECKING:
     import pandas as pd

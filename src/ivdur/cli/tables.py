@@ -7,13 +7,13 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ivdur import markup
 from ivdur.errors import as_flags
+from ivdur.toolkit import markup
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ivdur.results import Result
+    from ivdur.results.base import Result
 
 _HEADINGS = ("Term", "Estimate", "Std. error", "CI low", "CI high")
 
@@ -56,7 +56,7 @@ def as_latex(result: "Result") -> str:
 
 
 def _cells(result: "Result", text: Callable[[str], str], number: Callable[[str], str]) -> list[list[str]]:
-    from ivdur.results import format_number
+    from ivdur.inference.estimates import format_number
 
     return [
         [

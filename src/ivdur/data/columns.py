@@ -22,7 +22,8 @@ import pandas as pd
 from pandas.api import types
 
 from ivdur.arrays import Bools, Floats, Ints
-from ivdur.errors import DataError, OptionError, did_you_mean, listing, option
+from ivdur.errors import DataError, OptionError, option
+from ivdur.toolkit.wording import did_you_mean, listing
 
 MAX_ROWS = 200_000_000
 _MANY_LABELS = 20

@@ -10,7 +10,8 @@ from ivdur.arrays import Floats
 from ivdur.data import formulas
 from ivdur.data.columns import Columns, matching_columns, require_frame
 from ivdur.data.hints.codes import check_missing_codes
-from ivdur.errors import OptionError, listing, option
+from ivdur.errors import OptionError, option
+from ivdur.toolkit.wording import listing
 
 MAX_COVARIATES = 5_000
 

@@ -12,7 +12,7 @@ from itertools import pairwise
 import pandas as pd
 
 from ivdur.arrays import Floats
-from ivdur.errors import did_you_mean
+from ivdur.toolkit.wording import did_you_mean
 
 QUOTED = re.compile(r"`([^`]*)`")
 _STAND_IN = re.compile(r"_quoted_(\d+)_")

@@ -13,7 +13,8 @@ from ivdur.data.columns import Columns
 from ivdur.data.expressions import QUOTED, Expression
 from ivdur.data.hints.operators import operator_doubts
 from ivdur.data.rounding import snapped
-from ivdur.errors import IvdurError, OptionError, listing
+from ivdur.errors import IvdurError, OptionError
+from ivdur.toolkit.wording import listing
 
 _TRANSFORMS = ("C", "I", "bs", "center", "exp", "log", "poly", "scale")
 _NUMPY = ("abs", "clip", "exp", "floor", "log", "log10", "log1p", "maximum", "minimum", "sqrt", "where")

@@ -8,8 +8,8 @@ import numpy as np
 
 from ivdur.arrays import Floats, Ints, kernel
 from ivdur.data.spells import Spells
-from ivdur.hazard.likelihood import Derivatives
 from ivdur.hazard.timing import Timing, locate
+from ivdur.optimise.newton import Derivatives
 
 if TYPE_CHECKING:
     from scipy.interpolate import CubicSpline

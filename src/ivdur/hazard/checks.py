@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivdur.errors import EstimationError, IvdurError, listing, option
+from ivdur.errors import EstimationError, IvdurError, option
 from ivdur.hazard.baselines import SPLINE_DEGREES, Spline, Steps, exit_quantiles
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.mimicry import against_smooth_model
@@ -14,7 +14,8 @@ from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.problem import Effects, HazardProblem
 from ivdur.hazard.score_tests import Statistic, score_tests
 from ivdur.hazard.selection import VARIANCES_TRACED, smoothest_spline, traced
-from ivdur.results import Check, format_number, format_p_value
+from ivdur.inference.estimates import Check, format_number, format_p_value
+from ivdur.toolkit.wording import listing
 
 # Four checks at this level, with room for their error in small samples, stay below 5% together.
 CHECK_LEVEL = 0.005

@@ -5,13 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, sum_by
+from ivdur.arrays import Bools, Floats
 from ivdur.errors import option
 from ivdur.hazard.gradients import Gradients
 from ivdur.hazard.likelihood import Heterogeneity
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import Coefficients, HazardModel
-from ivdur.hazard.newton import Maximum
+from ivdur.inference.sandwich import inverse, sum_of_squares
+from ivdur.optimise.newton import Maximum
 
 VARIANCES = ("hessian", "outer_product", "sandwich")
 # A mass point below this share of the mean stands for people who never leave.
@@ -111,17 +112,3 @@ class HazardFit:
 
 
 _AUTO = f"Use {option('baseline', 'auto')}."
-
-
-def sum_of_squares(rows: Floats, weights: Floats, cluster: Ints | None) -> Floats:
-    """The variance of Σ weight × row. A weight counts people, unless there are clusters."""
-    if cluster is None:
-        return (rows.T * weights) @ rows
-    codes = np.unique(cluster, return_inverse=True)[1]
-    totals = sum_by(codes, rows * weights[:, None])
-    return totals.T @ totals * len(totals) / max(len(totals) - 1, 1)
-
-
-def inverse(information: Floats) -> Floats:
-    # Directions without information belong to a mass point at zero, which is then held fixed.
-    return np.linalg.pinv(information, rcond=1e-13, hermitian=True)

@@ -10,7 +10,8 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.hazard.gradients import Gradients
-from ivdur.hazard.likelihood import Derivatives, Hazard, Likelihood, mixing_derivatives
+from ivdur.hazard.likelihood import Hazard, Likelihood, mixing_derivatives
+from ivdur.optimise.newton import Derivatives
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,7 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.hazard.gradients import Gradients
-
-
-class Derivatives(NamedTuple):
-    value: float
-    gradient: Floats
-    hessian: Floats
+from ivdur.optimise.newton import Derivatives
 
 
 class Hazard(Protocol):

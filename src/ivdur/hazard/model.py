@@ -11,13 +11,13 @@ from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline, Spline, Steps
 from ivdur.hazard.grouped import GroupedLikelihood
-from ivdur.hazard.likelihood import Derivatives, Heterogeneity, Likelihood
+from ivdur.hazard.likelihood import Heterogeneity, Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.mixture import MixtureLikelihood
-from ivdur.hazard.newton import Objective
 from ivdur.hazard.piecewise import PiecewiseHazard, treatment_patterns
 from ivdur.hazard.spline import SplineHazard
 from ivdur.hazard.timing import Timing
+from ivdur.optimise.newton import Derivatives, Objective
 
 
 class Coefficients(NamedTuple):

@@ -44,7 +44,7 @@ class _Layout(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Moments:
+class ResidualMoments:
     """Their rows are those at the cuts, of heterogeneity, of each regressor's trend, and of each arm by cut."""
 
     by_spell: _BySpell

@@ -11,8 +11,8 @@ import numpy as np
 
 from ivdur.arrays import Floats, Ints, kernel
 from ivdur.hazard.gradients import ByCell, Gradients
-from ivdur.hazard.likelihood import Derivatives
 from ivdur.hazard.timing import Timing, locate
+from ivdur.optimise.newton import Derivatives
 
 
 def treatment_patterns(timing: Timing, treatments: Floats) -> tuple[Ints, Floats]:

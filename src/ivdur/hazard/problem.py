@@ -11,15 +11,16 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.errors import EstimationError, option
-from ivdur.hazard.fit import HazardFit, sum_of_squares
+from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.likelihood import Heterogeneity
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import HazardModel
-from ivdur.hazard.newton import Maximum, maximise
 from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.search import mixture_starts, require_finite_maximum
 from ivdur.hazard.specification import MAX_MASS_POINTS, Specification
-from ivdur.results import Check
+from ivdur.inference.estimates import Check
+from ivdur.inference.sandwich import sum_of_squares
+from ivdur.optimise.newton import Maximum, maximise
 
 # Heterogeneity, or a further mass point, has to raise the log-likelihood by this much.
 LEAST_GAIN = 1e-3

@@ -12,8 +12,9 @@ import numpy as np
 from scipy.special import chdtrc
 
 from ivdur.arrays import Floats, Ints
-from ivdur.hazard.fit import HazardFit, inverse
-from ivdur.hazard.moments import Moments
+from ivdur.hazard.fit import HazardFit
+from ivdur.hazard.moments import ResidualMoments
+from ivdur.inference.sandwich import inverse
 
 # A variance is raised by that of this many exits, so that a moment which rests on fewer cannot fail.
 SPARE_EXITS = 2
@@ -39,7 +40,7 @@ class ScoreTests(NamedTuple):
 
 def score_tests(fit: HazardFit, noise: Noise | None) -> ScoreTests:
     """`noise` gives the covariance of the weighted sum of rows. It is None where weights count people."""
-    moments = Moments.of(fit)
+    moments = ResidualMoments.of(fit)
     at_cuts, at_mixing, at_trends, at_arms = groups = moments.groups
     size = sum(map(len, groups))
     totals, covariance, raw = (
@@ -73,7 +74,7 @@ def chi_squared(totals: Floats, covariance: Floats, spare: Floats) -> Statistic:
     return Statistic(value, float(chdtrc(kept.sum(), value)))
 
 
-def _among_people(fit: HazardFit, moments: Moments, size: int) -> tuple[Floats, Floats, Floats]:
+def _among_people(fit: HazardFit, moments: ResidualMoments, size: int) -> tuple[Floats, Floats, Floats]:
     """The moments' totals, their covariance given the estimates, and their variances had nothing been estimated.
 
     A moment's slope in the parameters is minus its covariance with their scores, so sums of products suffice.
@@ -96,7 +97,9 @@ def _among_people(fit: HazardFit, moments: Moments, size: int) -> tuple[Floats, 
     return totals, raw - with_scores.T @ inverse(gradients.products(weights)) @ with_scores, np.diag(raw)
 
 
-def _sandwiched(fit: HazardFit, moments: Moments, size: int, noise: Noise) -> tuple[Floats, Floats, Floats]:
+def _sandwiched(
+    fit: HazardFit, moments: ResidualMoments, size: int, noise: Noise
+) -> tuple[Floats, Floats, Floats]:
     """As `_among_people`, from each spell's moments less what its scores explain."""
     weights, gradients = fit.model.spells.weights, fit.gradients()
     rows = moments.fill(np.empty((size, len(weights))), 0)

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from ivdur.arrays import Floats
-from ivdur.errors import EstimationError, listing, option
+from ivdur.errors import EstimationError, option
 from ivdur.hazard.baselines import Spline
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.model import HazardModel
-from ivdur.hazard.newton import Maximum
+from ivdur.optimise.newton import Maximum
+from ivdur.toolkit.wording import listing
 
 
 def require_finite_maximum(model: HazardModel, maximum: Maximum) -> None:

@@ -17,11 +17,12 @@ import numpy as np
 from ivdur.arrays import Floats
 from ivdur.errors import EstimationError
 from ivdur.hazard.baselines import SPLINE_DEGREES, Baseline, Spline, Steps, exit_times
-from ivdur.hazard.fit import HazardFit, inverse
+from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.model import HazardModel
 from ivdur.hazard.power_variance import POWERS, PowerVariance
 from ivdur.hazard.problem import Effects, HazardProblem
-from ivdur.results import Estimate, critical_value
+from ivdur.inference.estimates import Estimate, critical_value
+from ivdur.inference.sandwich import inverse
 
 # The likelihood is often flat or lopsided in the variance of V, so it is traced at these values. An inverse
 # Gaussian of huge variance mimics no heterogeneity at all, so more than the last must be shown by the data.

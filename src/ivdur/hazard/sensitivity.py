@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 import pandas as pd
 
@@ -24,24 +24,12 @@ from ivdur.hazard.selection import (
     piece_per_period,
     smoothest_spline,
 )
-from ivdur.results import critical_value
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from ivdur.inference.estimates import critical_value
 
 COLUMNS = (
     *("baseline", "heterogeneity", "term", "estimate", "std_error", "ci_low", "ci_high"),
     *("log_likelihood", "parameters", "aic", "fits", "reported", "note"),
 )
-
-
-class SensitivityTable(pd.DataFrame):
-    """A DataFrame whose `plot()` draws the effect under each specification."""
-
-    def plot(self) -> "Figure":
-        from ivdur import plots
-
-        return plots.sensitivity_figure(self)
 
 
 @dataclass(frozen=True)
@@ -58,7 +46,7 @@ class Sensitivity:
         fit = replace(choice.fit, model=replace(choice.fit.model))
         return cls(replace(problem, model=replace(problem.model)), fit, level)
 
-    def table(self) -> SensitivityTable:
+    def table(self) -> pd.DataFrame:
         if not (self.problem.effect_terms or self.fit.regressors):
             raise EstimationError(
                 "this model has no treatment and no covariate, so there is no effect to vary."
@@ -76,7 +64,7 @@ class Sensitivity:
         table = pd.DataFrame(rows).reindex(columns=COLUMNS)
         # A variance that is assumed costs a parameter in the AIC, though the data may have no say on it.
         table["fits"] = table["aic"] < table["aic"].min() + CLEAR_DEVIANCE + 2
-        return SensitivityTable(table)
+        return table
 
     def _outcomes(self) -> Iterator[tuple[str, str, HazardFit | str]]:
         """Each specification's fit, or the reason why it has none."""

@@ -11,9 +11,9 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.hazard.gradients import Gradients
-from ivdur.hazard.likelihood import Derivatives
 from ivdur.hazard.piecewise import cells_of
 from ivdur.hazard.timing import Timing
+from ivdur.optimise.newton import Derivatives
 
 
 class Basis(Protocol):

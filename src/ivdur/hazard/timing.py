@@ -12,7 +12,8 @@ from ivdur.arrays import Floats, Ints, kernel
 from ivdur.data.columns import Columns
 from ivdur.data.rounding import snapped_to_whole
 from ivdur.data.spells import Spells
-from ivdur.errors import OptionError, listing, option
+from ivdur.errors import OptionError, option
+from ivdur.toolkit.wording import listing
 
 MAX_PIECES = 2_000
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.hazard.gradients import Gradients
-from ivdur.hazard.likelihood import Derivatives
+from ivdur.optimise.newton import Derivatives
 
 
 class WeibullHazard:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
-from ivdur.rank.confidence_set import Probe
+from ivdur.inference.inversion import Probe
 from ivdur.rank.logrank import Arms, LogRank, ranked_log_rank, score_residuals
 from ivdur.rank.long_periods import POINTS_PER_PERIOD, weight_changes
 from ivdur.rank.ordering import Ranking, rank_times

@@ -7,8 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ivdur import options
 from ivdur.arrays import Bools, Floats, kernel
 from ivdur.data.spells import Spells
+from ivdur.errors import OptionError, option
 from ivdur.hazard.baselines import Baseline
 
 # Maps each spell's time to its integrated hazard without treatment.
@@ -147,3 +149,15 @@ def _recensored(
         time, bound = total[i] + treated[i] * by, limit[i] + treated_limit[i] * limit_by
         times[i], kept[i] = min(time, bound), event[i] & (time <= bound)
     return times, kept
+
+
+def parse_recensoring(spells: Spells, recensor: str, recensor_at: float | None, window: float) -> Recensoring:
+    options.choice("recensor", recensor, ("all", "switching", "none"))
+    rows = np.full(len(spells), recensor != "none")
+    if recensor == "switching":
+        for arm in (spells.instrument, ~spells.instrument):
+            rows[arm] = not ((spells.treatment[arm] == 0).all() or (spells.treatment[arm] == 1).all())
+    floor = 0.0 if recensor_at is None else options.number("recensor_at", recensor_at)
+    if floor > 0:
+        raise OptionError(f"{option('recensor_at')} is a lower bound on the effect, and must be 0 or less.")
+    return Recensoring(rows, window, floor)

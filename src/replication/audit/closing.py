@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ivdur.errors import listing
+from ivdur.toolkit.wording import listing
 from replication.audit.provenance import recorded_packages
 from replication.audit.scorecard import VERDICTS, read_rows
 from replication.steps import packages, sources

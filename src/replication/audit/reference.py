@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from ivdur.markup import markdown
+from ivdur.toolkit.markup import markdown
 from replication.audit import paper_scale
 from replication.audit.papers import CITATIONS
 from replication.audit.provenance import lineage, recipe

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from ivdur.plots import BLUE, GREEN, GREY, ORANGE, PINK, literal, panels
+from ivdur.toolkit.figures import BLUE, GREEN, GREY, ORANGE, PINK, literal, panels
 from replication.steps.files import replacing
 
 __all__ = ["BLUE", "GREEN", "GREY", "ORANGE", "PINK", "Chart", "literal", "panels", "save_figure"]

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
-from ivdur.markup import latex, markdown, spreadsheet
+from ivdur.toolkit.markup import latex, markdown, spreadsheet
 from replication.exhibits.table import Cell, Table, joined, split_label
 
 _LINES_PER_PAGE = 42

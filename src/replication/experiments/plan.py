@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from ivdur.errors import did_you_mean, listing
+from ivdur.toolkit.signatures import ESTIMATORS
+from ivdur.toolkit.wording import did_you_mean, listing
 from replication.errors import PipelineError
-from replication.experiments.estimators import FUNCTIONS, Method, method, source_keywords
+from replication.experiments.estimators import Method, method, source_keywords
 from replication.steps.files import sha256
 
 BATCH_SIZE = 250
@@ -154,9 +155,9 @@ def _experiment(name: str, block: Mapping[str, Any], seed: int) -> Experiment:
 def _method_name(label: object, own: Mapping[str, Any] | None, where: str) -> str:
     named = "method" in (own or {})
     name = str((own or {}).get("method", label))
-    if name not in FUNCTIONS:
-        commands = {function: command for command, function in FUNCTIONS.items()}
-        advice = did_you_mean(commands.get(name, name), FUNCTIONS)
+    if name not in ESTIMATORS:
+        commands = {function: command for command, function in ESTIMATORS.items()}
+        advice = did_you_mean(commands.get(name, name), ESTIMATORS)
         aside = "" if named else " A label of your own needs a `method`."
         raise PipelineError(f"{where}: there is no estimator {name!r}. {advice}{aside}")
     return name

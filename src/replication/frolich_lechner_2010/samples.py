@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import ivdur
-from ivdur.errors import did_you_mean
+from ivdur.toolkit.wording import did_you_mean
 from replication.errors import PipelineError
 
 _KEY = "frolich_lechner_2010.swiss"

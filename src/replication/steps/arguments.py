@@ -7,7 +7,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, get_args, get_origin
 
-from ivdur.errors import did_you_mean, listing
+from ivdur.toolkit.wording import did_you_mean, listing
 from replication.errors import PipelineError
 from replication.steps.words import flag_of, names_a_file, read_entry, read_value
 

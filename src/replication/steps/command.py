@@ -18,7 +18,7 @@ from pathlib import Path
 from typing import Any
 
 from ivdur import IvdurError
-from ivdur.errors import did_you_mean
+from ivdur.toolkit.wording import did_you_mean
 from replication.errors import PipelineError
 from replication.steps import logs, runner
 from replication.steps.arguments import bind, parameters_by_flag, split_flags

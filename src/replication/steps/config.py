@@ -8,7 +8,7 @@ from typing import Any
 import jsonschema
 import yaml
 
-from ivdur.errors import did_you_mean
+from ivdur.toolkit.wording import did_you_mean
 from replication.errors import PipelineError
 from replication.steps.files import CHECKOUT
 

@@ -8,7 +8,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import TextIO
 
-from ivdur.logs import diverted
+from ivdur.toolkit.logs import diverted
 
 LOGS = Path("results/logs")
 

@@ -14,7 +14,8 @@ from ivdur.arrays import Bools, Ints
 from ivdur.data.files import cells
 from ivdur.data.files.cells import Text
 from ivdur.data.files.conversion import Table
-from ivdur.errors import DataError, listing, option
+from ivdur.errors import DataError, option
+from ivdur.toolkit.wording import listing
 
 SAMPLE_ROWS = 200
 _FOOTER_ROWS = 30

@@ -17,7 +17,8 @@ from ivdur.data.files.formats import format_of
 from ivdur.data.files.limits import require_within_limits
 from ivdur.data.files.typed import read_parquet, read_statistical
 from ivdur.data.files.workbooks import read_workbook
-from ivdur.errors import DataError, OptionError, did_you_mean, option
+from ivdur.errors import DataError, OptionError, option
+from ivdur.toolkit.wording import did_you_mean
 
 _APPLICABLE = {
     "text": ("encoding", "delimiter", "header_row"),

@@ -18,7 +18,8 @@ from ivdur.data.files.conversion import Table
 from ivdur.data.files.formats import damaged
 from ivdur.data.files.layout import Row
 from ivdur.data.files.limits import MAX_SHEET_CELLS, require_within_limits
-from ivdur.errors import DataError, did_you_mean, listing, option
+from ivdur.errors import DataError, option
+from ivdur.toolkit.wording import did_you_mean, listing
 
 Grid = list[list[object]]
 

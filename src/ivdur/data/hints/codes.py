@@ -4,7 +4,8 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.data.columns import Columns
-from ivdur.errors import listing, option
+from ivdur.errors import option
+from ivdur.toolkit.wording import listing
 
 _CODES = np.array(
     [9, 77, 88, 777, 888, 7777, 8888, *(10**digits - less for digits in range(2, 10) for less in (1, 2, 3))]

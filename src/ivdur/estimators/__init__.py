@@ -1,0 +1,1 @@
+"""One package for each public function, under its name. No estimator imports another."""

@@ -1,0 +1,155 @@
+"""From checked periods and keywords to a model, refusing what the data cannot support."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ivdur import options
+from ivdur.arrays import Floats
+from ivdur.data.columns import Columns
+from ivdur.data.covariates import require_full_rank
+from ivdur.data.periods import Periods
+from ivdur.data.spells import ROUNDING, Spells
+from ivdur.errors import OptionError, option
+from ivdur.estimators.ivlr.model import RankModel
+from ivdur.estimators.ivlr.paths import Paths
+from ivdur.hazard.timing import Timing
+from ivdur.rank.transform import parse_recensoring
+from ivdur.toolkit.wording import did_you_mean, listing
+
+# The search takes about p² evaluations' work, and an evaluation about 100 bytes for each segment.
+MAX_PARAMETERS = 300
+MAX_SEGMENTS = 200_000_000
+
+
+def comparison(periods: Periods) -> Spells:
+    """What the instrument compares: people or, where it changes during spells, time at risk."""
+    people = periods.people
+    if not periods.varies(periods.instrument):
+        return people
+    time, duration = periods.time_at_risk, people.duration[periods.person]
+    rows = replace(
+        people.take(periods.person),
+        event=people.event[periods.person] & (periods.start <= duration) & (duration <= periods.stop),
+        treatment=1.0 * periods.treatment,
+        instrument=periods.instrument,
+        cluster=periods.person if people.cluster is None else people.cluster[periods.person],
+    )
+    return rows.reweighted(rows.weights * time / time.mean())
+
+
+def build_paths(
+    periods: Periods,
+    columns: Columns,
+    timing: Timing,
+    *,
+    interval_weights: str,
+    recensor: str,
+    recensor_at: float | None,
+    recensor_bound: str,
+    covariate_range: Mapping[str, Sequence[float]] | None,
+) -> Paths:
+    people, names = periods.people, periods.people.covariate_names
+    _require_manageable(periods, timing)
+    seen = periods.start <= people.duration[periods.person]
+    require_full_rank(columns, periods.covariates[seen], names)
+    timing.require_exits(people, columns)
+
+    instrument_varies = bool(periods.varies(periods.instrument))
+    if instrument_varies and recensor == "switching":
+        raise OptionError(
+            f"the instrument changes during spells, so people have no arm. Use {option('recensor', 'all')}."
+        )
+    recensoring = parse_recensoring(people, recensor, recensor_at, timing.window)
+    bound = options.choice("recensor_bound", recensor_bound, ("pointwise", "whole_spell"))
+    unknown_later = periods.varies(periods.covariates) & (not periods.complete)
+    clock = options.choice("interval_weights", interval_weights, ("instrument", "received"))
+    if clock == "instrument" and (unknown_later.any() or (instrument_varies and not periods.complete)):
+        clock = "fastest"
+    possible = np.zeros((2, 2), dtype=bool)
+    possible[1 * periods.instrument[seen], 1 * periods.treatment[seen]] = True
+
+    weights = people.weights[periods.person]
+    centre = np.average(periods.covariates, axis=0, weights=weights) if names else np.empty(0)
+    model = RankModel(
+        timing=timing,
+        covariate_names=names,
+        centre=centre,
+        spread=np.sqrt(weights @ (periods.covariates - centre) ** 2 / weights.sum()),
+        clock=clock,
+        possible=possible,
+        recensored_arms=np.bincount(people.instrument, recensoring.rows, minlength=2) > 0,
+        floor=recensoring.floor,
+        whole_spell=bound == "whole_spell",
+        ranges=np.where(unknown_later, _ranges(periods, covariate_range), np.nan),
+    )
+    paths = Paths.of(periods, model)
+    _require_treated_exits(paths, columns)
+    if model.whole_spell:
+        require_fixed_treatment(paths, option("recensor_bound", bound))
+    return paths
+
+
+def require_fixed_treatment(paths: Paths, asked: str) -> None:
+    """For methods that condition on the treatment and the arm, and follow covariates past the exit."""
+    periods = paths.periods
+    if periods.varies(periods.treatment) or periods.varies(periods.instrument):
+        raise OptionError(
+            f"{asked} needs a treatment and an instrument that are fixed at the start. Leave it out or, if the "
+            f"treatment ends at the same duration for all, code it as fixed and give {option('window')}."
+        )
+    if not np.isnan(paths.model.ranges).all():
+        raise OptionError(
+            f"{asked} needs time-varying covariates up to the censoring time. Leave it out, or add those "
+            f"periods and use {option('complete_paths', True)}."
+        )
+
+
+def _require_manageable(periods: Periods, timing: Timing) -> None:
+    size = len(timing.effect_knots) + 1 + periods.covariates.shape[1] + len(timing.knots)
+    if size > MAX_PARAMETERS:
+        raise OptionError(
+            f"the model has {size:,} parameters; the limit is {MAX_PARAMETERS}. List fewer {option('knots')}, "
+            f"or move a categorical covariate to {option('strata')}."
+        )
+    segments = len(periods.start) + len(periods.people) * (len(timing.segment_starts()) - 1)
+    if segments > MAX_SEGMENTS:
+        raise OptionError(
+            f"the periods and knots cut the spells into {segments:,} parts; the limit is {MAX_SEGMENTS:,}. "
+            f"List fewer {option('knots')}, or fit a sample."
+        )
+
+
+def _require_treated_exits(paths: Paths, columns: Columns) -> None:
+    ends = paths.exit.segment[paths.people.event]
+    for number, term in enumerate(paths.model.terms[: paths.model.effects]):
+        treated = paths.treated[ends[paths.effect[ends] == number]]
+        if not treated.any() or treated.all():
+            columns.fail(
+                f"no {'untreated' if treated.any() else 'treated'} person exits while {term!r} applies, so it "
+                f"has no finite estimate. Check {option('treatment')}, {option('window')} and "
+                f"{option('effect_knots')}."
+            )
+
+
+def _ranges(periods: Periods, stated: Mapping[str, Sequence[float]] | None) -> Floats:
+    """(2, k): each covariate's stated range, or else its range in the data."""
+    names = periods.people.covariate_names
+    ranges = np.array([periods.covariates.min(axis=0), periods.covariates.max(axis=0)])
+    if stated is not None and not isinstance(stated, Mapping):
+        raise OptionError(f"{option('covariate_range')} maps a covariate to its least and greatest value.")
+    for name, ends in (stated or {}).items():
+        if name not in names:
+            hint = did_you_mean(str(name), names) if names else "There are none."
+            raise OptionError(f"{option('covariate_range')} names {name!r}, which is not a covariate. {hint}")
+        limits, at = options.increasing("covariate_range", ends, above=-np.inf), names.index(name)
+        low, high = ranges[:, at]
+        slack = ROUNDING * (high - low)
+        if len(limits) != 2 or limits[0] > low + slack or limits[1] < high - slack:
+            raise OptionError(
+                f"{option('covariate_range')} gives {listing(f'{limit:g}' for limit in limits)} for {name!r}, "
+                f"which runs from {low:g} to {high:g} in the data. Give two limits that hold every value."
+            )
+        ranges[:, at] = min(limits[0], low), max(limits[1], high)
+    return ranges

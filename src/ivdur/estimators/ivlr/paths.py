@@ -1,0 +1,290 @@
+"""Spells cut into segments on which nothing changes, and the transformation (3) and recensoring (24) on them."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.data.periods import Periods
+from ivdur.data.spells import Spells
+from ivdur.estimators.ivlr.model import RankModel
+from ivdur.rank.long_periods import POINTS_PER_PERIOD
+
+
+class SegmentClock(NamedTuple):
+    """For each segment: the transformed time at its start, and the rate at which that grows."""
+
+    edge: Floats
+    rate: Floats
+
+    def read(self, at: "Position") -> Floats:
+        return self.edge[at.segment] + self.rate[at.segment] * at.offset
+
+
+class Position(NamedTuple):
+    """A time for each person: its segment, and how far into it."""
+
+    segment: Ints
+    offset: Floats
+
+
+class Transformed(NamedTuple):
+    """U lies between `low` and `high`, which differ only for an exit spread over its period."""
+
+    low: Floats
+    high: Floats
+    bound: Floats
+    weight_edge: Floats  # by segment: where its weights begin to apply
+
+
+@dataclass(frozen=True)
+class Paths:
+    periods: Periods
+    model: RankModel
+    covariates: Floats  # (periods, k), standardised
+    first: Ints  # person i has the segments first[i] to first[i + 1] - 1
+    period: Ints  # this and the rest are by segment
+    stretch: Ints  # of the time axis, between two knots of either kind
+    start: Floats
+    length: Floats  # infinite for a person's last
+
+    @classmethod
+    def of(cls, periods: Periods, model: RankModel) -> "Paths":
+        breaks = model.timing.segment_starts()
+        lowest = np.searchsorted(breaks, periods.start, side="right") - 1
+        counts = np.maximum(np.searchsorted(breaks, periods.stop) - lowest, 1)
+        opening = np.append(0, np.cumsum(counts))
+        period = np.repeat(np.arange(len(counts)), counts)
+        stretch = np.arange(len(period)) + (lowest - opening[:-1])[period]
+        start = np.maximum(breaks[stretch], periods.start[period])
+        stop = np.minimum(np.append(breaks[1:], np.inf)[stretch], periods.stop[period])
+        standardised = np.asfortranarray((periods.covariates - model.centre) / model.spread)
+        return cls(periods, model, standardised, opening[periods.first], period, stretch, start, stop - start)
+
+    @property
+    def people(self) -> Spells:
+        return self.periods.people
+
+    @cached_property
+    def person(self) -> Ints:
+        return self.periods.person[self.period]
+
+    @cached_property
+    def treated(self) -> Bools:
+        return self.periods.treatment[self.period]
+
+    @cached_property
+    def offered(self) -> Bools:
+        return self.periods.instrument[self.period]
+
+    @cached_property
+    def effect(self) -> Ints:
+        return self._stretches[0][self.stretch]
+
+    @cached_property
+    def piece(self) -> Ints:
+        return self._stretches[1][self.stretch]
+
+    @cached_property
+    def time_at_risk(self) -> Floats:
+        return np.clip(self.people.duration[self.person] - self.start, 0, self.length)
+
+    @cached_property
+    def exit(self) -> Position:
+        return self._position(self.people.duration)
+
+    def column(self, j: int, switch: Bools | bool, *, lasting: bool = False) -> Floats:
+        """Column j of z = ∂ log rate / ∂θ, by segment, with `switch` in the treatment's place.
+
+        With `lasting`, the last effect's column goes on after the window.
+        """
+        betas = self.model.covariate_slice
+        if j < betas.start:
+            return 1.0 * ((np.minimum(self.effect, betas.start - lasting) == j) & switch)
+        if j < betas.stop:
+            return self.covariates[:, j - betas.start][self.period]
+        return 1.0 * (self.piece == j - betas.stop)
+
+    def weighted_sum(self, values: Floats, switch: Bools | bool, *, lasting: bool = False) -> Floats:
+        """z'values, without forming z."""
+        model = self.model
+        effect, piece = self._stretches
+        switched = np.broadcast_to(switch, len(values))
+        by_period, by_stretch = _totals(values, self.period, self.stretch, switched, len(effect))
+        return np.concatenate(
+            [
+                np.bincount(np.minimum(effect, model.effects - lasting), by_stretch[:, 1])[: model.effects],
+                by_period @ self.covariates,
+                np.bincount(piece, by_stretch.sum(axis=1))[:-1],
+            ]
+        )
+
+    def risk(self, theta: Floats) -> Floats:
+        """exp(β'x) by period."""
+        return self._risk(self.covariates, self.model.split(theta)[1])
+
+    def clock(
+        self, theta: Floats, risk: Floats, switch: Bools | bool, gains: Floats | None = None
+    ) -> SegmentClock:
+        """The transformation if `switch` were the treatment. `gains` [effect, switch] replace (0, γ)."""
+        gamma, _, alpha = self.model.split(theta)
+        if gains is None:
+            gains = np.outer(gamma, [0.0, 1.0])
+        effect, piece = self._stretches
+        table = np.exp(alpha[piece, None] + gains[effect])
+        switched = np.broadcast_to(switch, len(self.period))
+        return SegmentClock(
+            *_clock(self.first, self.period, self.stretch, switched, self.length, risk, table)
+        )
+
+    def transform(self, theta: Floats, *, spread: bool = False) -> Transformed:
+        model, risk = self.model, self.risk(theta)
+        received = self.clock(theta, risk, self.treated)
+        low = high = received.read(self.exit)
+        if spread:
+            half = 0.5 * self.people.event * received.rate[self.exit.segment]
+            low, high = np.maximum(low - half, 0), high + half
+        if model.clock == "received":
+            placing = received
+        elif model.clock == "instrument":
+            placing = self.clock(theta, risk, self.offered)
+        else:
+            placing = self._fastest(theta, risk)
+        return Transformed(low, high, self._bound(theta, risk), placing.edge)
+
+    def durations(self, theta: Floats) -> tuple[Floats, Bools]:
+        """The recensored U and its exit indicator, with a grouped exit at the middle of its period."""
+        times, _, bound, _ = self.transform(theta)
+        return np.minimum(times, bound), self.people.event & (times <= bound)
+
+    def spread(self) -> "Paths":
+        """The paths with each grouped exit spread over its period."""
+        people = replace(self.people, grouped="spread")
+        return replace(self, periods=replace(self.periods, people=people))
+
+    @property
+    def as_points(self) -> tuple["Paths", Ints]:
+        """Paths on which every exit is at one time, and their owners: a spread exit becomes several."""
+        # Caching `self` would make a reference cycle, which keeps each draw's arrays alive.
+        return self._split if self.people.grouped == "spread" else (self, np.arange(len(self.people)))
+
+    @cached_property
+    def _split(self) -> tuple["Paths", Ints]:
+        people = self.people
+        counts = np.where(people.event, POINTS_PER_PERIOD, 1)
+        owner = np.repeat(np.arange(len(people)), counts)
+        shift = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner] - 0.5
+        periods = self.periods.take(owner)
+        points = replace(
+            periods.people,
+            duration=periods.people.duration + shift,
+            weights=(people.weights / counts)[owner],
+            grouped=None,
+        )
+        return Paths.of(replace(periods, people=points), self.model), owner
+
+    @cached_property
+    def _stretches(self) -> tuple[Ints, Ints]:
+        timing = self.model.timing
+        return timing.effect_interval(timing.segment_starts()), timing.piece(timing.segment_starts())
+
+    @cached_property
+    def _limit(self) -> tuple[Bools, Position]:
+        people = self.people
+        bounded = np.isfinite(people.censor_time) & self.model.recensored_arms[1 * people.instrument]
+        return bounded, self._position(np.where(bounded, people.censor_time, 0.0))
+
+    def _position(self, times: Floats) -> Position:
+        begun = np.bincount(self.person, self.start <= times[self.person]).astype(np.int64)
+        segment = self.first[:-1] + begun - 1
+        return Position(segment, times - self.start[segment])
+
+    @staticmethod
+    def _risk(covariates: Floats, beta: Floats) -> Floats:
+        # Column by column: a matrix product may round equal rows differently, which would break ties.
+        index = np.zeros(len(covariates))
+        for column, coefficient in zip(covariates.T, beta, strict=True):
+            index += column * coefficient
+        return np.exp(np.clip(index, -200, 200))
+
+    def _fastest(self, theta: Floats, risk: Floats) -> SegmentClock:
+        """No treatment runs ahead of this clock, so at any U it points to a time that was observed."""
+        gains = np.outer(self.model.split(theta)[0], [0.0, 1.0])[:, None, :]
+        return self.clock(
+            theta, risk, self.offered, np.where(self.model.possible, gains, -np.inf).max(axis=2)
+        )
+
+    def _bound(self, theta: Floats, risk: Floats) -> Floats:
+        """The least U that the censoring time could map to, whatever the treatment and the exit time."""
+        bounded, limit = self._limit
+        if not bounded.any():
+            return np.full(len(bounded), np.inf)
+        gamma, beta, _ = self.model.split(theta)
+        if self.model.whole_spell:
+            at_floor = np.outer(np.append(np.full(len(gamma) - 1, self.model.floor), 0.0), [1.0, 1.0])
+            ends = [self.clock(theta, risk, True, gains).read(limit) for gains in (None, at_floor)]
+            return np.where(bounded, np.minimum(*ends), np.inf)
+        least = np.append(np.minimum(gamma[:-1], self.model.floor), 0.0)
+        gains = np.outer(least, [1.0, 1.0])
+        slowest = self.clock(theta, risk, False, gains)
+        ranges = (self.model.ranges - self.model.centre) / self.model.spread
+        if np.isnan(ranges).all():
+            return np.where(bounded, slowest.read(limit), np.inf)
+        worst = np.where(beta > 0, *ranges)
+        lowest_risk = self._risk(np.where(np.isnan(worst), self.covariates, worst), beta)
+        unseen = self.clock(theta, lowest_risk, False, gains)
+        bound = _first_possible_end(
+            self.first, limit.segment, self._fastest(theta, risk), slowest, unseen, unseen.read(limit)
+        )
+        return np.where(bounded, bound, np.inf)
+
+
+@kernel
+def _clock(
+    first: Ints, period: Ints, stretch: Ints, switch: Bools, length: Floats, risk: Floats, table: Floats
+) -> tuple[Floats, Floats]:
+    edge, rate = np.empty(len(period)), np.empty(len(period))
+    for i in range(len(first) - 1):
+        time = 0.0
+        for s in range(first[i], first[i + 1]):
+            edge[s], rate[s] = time, risk[period[s]] * table[stretch[s], int(switch[s])]
+            time += rate[s] * length[s]
+    return edge, rate
+
+
+@kernel
+def _totals(
+    values: Floats, period: Ints, stretch: Ints, switch: Bools, stretches: int
+) -> tuple[Floats, Floats]:
+    by_period, by_stretch = np.zeros(period[-1] + 1), np.zeros((stretches, 2))
+    for s in range(len(values)):
+        by_period[period[s]] += values[s]
+        by_stretch[stretch[s], int(switch[s])] += values[s]
+    return by_period, by_stretch
+
+
+@kernel
+def _first_possible_end(
+    first: Ints,
+    last: Ints,
+    fastest: SegmentClock,
+    slowest: SegmentClock,
+    unseen: SegmentClock,
+    unseen_total: Floats,
+) -> Floats:
+    """The bound where covariates are unknown after the exit.
+
+    Whoever is at risk at u = fastest(t) has been seen up to t. Their follow-up cannot end before slowest(t)
+    plus the rest of the way on the `unseen` clock, and the bound is the first u that reaches this.
+    """
+    bound = np.empty(len(last))
+    for i in range(len(last)):
+        for s in range(first[i], last[i] + 1):
+            lead = slowest.edge[s] + (unseen_total[i] - unseen.edge[s]) - fastest.edge[s]
+            closing = fastest.rate[s] - slowest.rate[s] + unseen.rate[s]
+            bound[i] = fastest.edge[s] + fastest.rate[s] * lead / closing
+            if s < last[i] and bound[i] <= fastest.edge[s + 1]:
+                break
+    return bound

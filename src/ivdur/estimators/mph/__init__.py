@@ -1,0 +1,1 @@
+"""`ivdur.mph`: the mixed proportional hazard model, by maximum likelihood."""

@@ -1,0 +1,1 @@
+"""`ivdur.rpsftm`: the rank-preserving structural failure time model."""

@@ -1,0 +1,1 @@
+"""`ivdur.two_stage_rank`: the two-stage linear rank estimator."""

@@ -1,0 +1,1 @@
+"""The objectives. Each turns a sample and its complier weights into an `ObjectiveFit`."""

@@ -1,0 +1,1 @@
+"""Sampling error: the bootstrap, sandwich variances, inverted tests and the instrument's strength."""

@@ -1,0 +1,100 @@
+"""Newton's method with Levenberg-Marquardt damping, for likelihoods that need not be concave."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ivdur.arrays import Floats
+
+_MAX_ITERATIONS = 500
+_MAX_STEP = 3.0  # parameters are logs, or coefficients of standardised covariates
+
+
+# In standardised parameters. A mass point on its way to zero settles well before this.
+FAR = 60.0
+
+
+class Derivatives(NamedTuple):
+    value: float
+    gradient: Floats
+    hessian: Floats
+
+
+Objective = Callable[[Floats], Derivatives]
+
+
+class Maximum(NamedTuple):
+    parameters: Floats
+    value: float
+    hessian: Floats
+    converged: bool
+    # The Newton step that remains. It stays near 1 in a parameter that is running off to infinity.
+    step: Floats
+
+
+def maximise(objective: Objective, start: Floats, scale: float, *, concave: bool = False) -> Maximum:
+    """`scale` is the objective's order of magnitude, such as the number of exits.
+
+    A `concave` objective has one maximum, so a step may be as long as it likes.
+    """
+    with np.errstate(all="ignore"):
+        point, here = start, objective(start)
+        if not _is_finite(here):
+            return Maximum(point, -np.inf, here.hessian, False, np.zeros_like(point))
+        damping, tolerance = 0.0, 1e-12 * scale
+        for _ in range(_MAX_ITERATIONS):
+            curvature, axes = np.linalg.eigh(-here.hessian)
+            slope = axes.T @ here.gradient
+            positive = np.maximum(np.abs(curvature), 1e-14 * scale)
+            newton = axes @ (slope / positive)
+            if slope**2 @ (1 / positive) < tolerance:
+                polish = np.abs(newton).max() < 1e-3
+                return Maximum(point + polish * newton, here.value, here.hessian, True, newton)
+            while True:
+                move = slope / (positive + damping)
+                if concave or np.linalg.norm(move) <= _MAX_STEP:
+                    break
+                damping = max(2 * damping, positive.min())
+            there = objective(point + axes @ move)
+            promised = slope @ move - curvature @ move**2 / 2
+            gain = there.value - here.value if _is_finite(there) else -np.inf
+            if gain > 0:
+                point, here = point + axes @ move, there
+                damping *= max(0.2, 1 - (2 * gain / promised - 1) ** 3)
+            elif promised < tolerance:
+                return Maximum(point, here.value, here.hessian, True, newton)
+            else:
+                damping = max(4 * damping, float(positive @ move**2 / (move @ move)))
+    return Maximum(point, here.value, here.hessian, False, newton)
+
+
+def _is_finite(at: Derivatives) -> bool:
+    return bool(np.isfinite(at.value) and np.isfinite(at.hessian).all() and np.isfinite(at.gradient).all())
+
+
+class _DivergedError(Exception):
+    def __init__(self, point: Floats) -> None:
+        self.point = point
+
+
+def maximise_within(objective: Objective, start: Floats, scale: float, *, far: float = FAR) -> Maximum:
+    """Stop `far` from the start. Such a run has an infinite value, and its `step` is the way it went."""
+
+    def watched(point: Floats) -> Derivatives:
+        if np.abs(point - start).max() > far:
+            raise _DivergedError(point)
+        return objective(point)
+
+    try:
+        return maximise(watched, start, scale)
+    except _DivergedError as diverged:
+        return Maximum(diverged.point, np.inf, np.zeros((len(start),) * 2), False, diverged.point - start)
+
+
+def is_strict_maximum(run: Maximum) -> bool:
+    """A strict local maximum at finite values."""
+    if not run.converged or np.abs(run.step).max() > 1e-2:
+        return False
+    curvature = np.linalg.eigvalsh(-run.hessian)
+    return bool(curvature[0] > 1e-12 * abs(curvature[-1]))

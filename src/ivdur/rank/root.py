@@ -1,0 +1,69 @@
+"""From an estimating function to a result: the steps that 2SLR and RPSFTM share."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ivdur.arrays import Floats
+from ivdur.inference.inversion import ConfidenceSet, Inversion, largest_tie
+from ivdur.inference.sandwich import sum_of_squares
+from ivdur.inference.strength import Strength
+from ivdur.optimise.roots import Scan, parse_range, root_near
+from ivdur.rank.estimating import EstimatingFunction
+
+INTERVALS = ("wald", "inverted", "bootstrap")
+
+
+@dataclass(frozen=True)
+class Root:
+    """The estimate, with the slope of S there."""
+
+    function: EstimatingFunction
+    scan: Scan
+    strength: Strength
+    unit: float
+    estimate: float
+    slope: float
+    log_rank_variance: float
+
+    @classmethod
+    def of(cls, function: EstimatingFunction, search_range: Sequence[float]) -> "Root":
+        spells, modifier = function.spells, function.modifier
+        unit = 1.0 if modifier is None else 1 / float(modifier[spells.treatment > 0].max())
+        strength = Strength.of(
+            spells, spells.treatment if modifier is None else spells.treatment * modifier * unit
+        )
+        scan = Scan(function.z, parse_range(search_range), falling=strength.difference > 0, unit=unit)
+        estimate = scan.estimate()
+        # Just past the root, so that the side of a jump does not hang on the solver's last digit.
+        variance = function(estimate + 1e-8)[1]
+        # S is a step function, so its slope is a secant, over about the 95% interval.
+        smooth, width, slope = function.smoothed(), 0.1 * unit, 0.0
+        for _ in range(3):
+            slope = (smooth.score(estimate + width) - smooth.score(estimate - width)) / (2 * width)
+            width = min(1.96 * math.sqrt(variance) / abs(slope), 2 * unit) if slope else 2 * unit
+        return cls(function, scan, strength, unit, estimate, slope, variance)
+
+    def residuals(self) -> Floats:
+        return self.function.residuals(self.estimate + 1e-8)
+
+    def variance(self, residuals: Floats | None = None) -> float:
+        """The variance of S: hypergeometric where that holds, and otherwise from the spells' residuals."""
+        spells = self.function.spells
+        if residuals is None and spells.cluster is None and spells.grouped != "spread":
+            return self.log_rank_variance
+        residuals = self.residuals() if residuals is None else residuals
+        return sum_of_squares(residuals[:, None], spells.weights, spells.cluster).item()
+
+    def std_error(self, variance: float) -> float:
+        return math.sqrt(variance) / abs(self.slope) if self.slope else math.inf
+
+    def confidence_set(self, critical: float) -> ConfidenceSet:
+        function = self.function
+        tie = largest_tie(function.spells) / function.arms.person
+        return Inversion(function.probe, critical, tie, self.unit).around(self.estimate)
+
+    def of_draw(self, function: EstimatingFunction) -> float:
+        step = min(self.std_error(self.log_rank_variance), self.unit)
+        slope = self.slope or -self.strength.difference * self.function.arms.person
+        return root_near(function.score, self.estimate, slope, step)

@@ -1,0 +1,34 @@
+"""The style of ivdur's figures. They are made without pyplot, so they need no display and leak no state."""
+
+import io
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+BLUE, ORANGE, GREEN, PINK, GREY = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#666666"
+
+
+class _NotebookFigure(Figure):
+    """Shows itself in a notebook even where pyplot was never imported."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png")
+        return image.getvalue()
+
+
+def panels(count: int) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` panels, two to a row."""
+    columns = min(count, 2)
+    rows = -(-count // columns)
+    figure = _NotebookFigure(figsize=(6.5 if count == 1 else 10.5, 4.0 * rows), layout="constrained", dpi=120)
+    every = [figure.add_subplot(rows, columns, at + 1) for at in range(count)]
+    for axes in every:
+        axes.spines[["top", "right"]].set_visible(False)
+    return figure, every
+
+
+def literal(text: str) -> str:
+    """A user's text, kept from being read as Matplotlib's math notation."""
+    return text.replace("$", r"\$")

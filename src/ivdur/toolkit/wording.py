@@ -1,0 +1,21 @@
+"""Lists and suggestions, as ivdur's messages word them."""
+
+import difflib
+from collections.abc import Iterable
+
+
+def listing(values: Iterable[object], limit: int = 8) -> str:
+    """Join values as 'a, b and c', cut short after `limit`."""
+    words = [str(value) for value in values]
+    if len(words) > limit:
+        words = [*words[:limit], f"{len(words) - limit:,} more"]
+    return " and ".join([", ".join(words[:-1]), words[-1]]) if len(words) > 1 else "".join(words)
+
+
+def did_you_mean(word: str, known: Iterable[object]) -> str:
+    """Suggest the nearest of the known names, or list them if none is near."""
+    names = {str(name).casefold(): str(name) for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), names, n=1)
+    if nearest:
+        return f"Did you mean {names[nearest[0]]!r}?"
+    return f"Choose from {listing(map(repr, names.values()), limit=20)}."

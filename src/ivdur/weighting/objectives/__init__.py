@@ -1,1 +1,0 @@
-"""The objectives. Each turns a sample and its complier weights into a `Solution`."""
