@@ -1,15 +1,18 @@
 """Checks that turn loosely typed keywords into strict values."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import pairwise
 from numbers import Real
+from typing import Any, get_args
 
 from ivdur.errors import OptionError, option
 from ivdur.toolkit.wording import did_you_mean
 
 
-def choice(keyword: str, value: object, allowed: Sequence[str]) -> str:
+def choice(keyword: str, value: object, words: Any) -> str:
+    """`words` is a `Literal` type, or a sequence."""
+    allowed = get_args(words) or words
     if not isinstance(value, str) or value not in allowed:
         raise OptionError(f"{option(keyword)} cannot be {value!r}. {did_you_mean(str(value), allowed)}")
     return value

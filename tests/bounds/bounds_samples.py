@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
-from ivdur.data.spells import read_spells
+from ivdur.data.reading import read_spells
 from ivdur.estimators.bounds.cells import Cells
 from ivdur.estimators.bounds.model import SurvivalModel
 from ivdur.estimators.bounds.moments import Inequalities

@@ -5,7 +5,7 @@ import pytest
 
 import ivdur
 from data.trials import hints, staggered, trial, with_dropouts
-from ivdur.data.spells import read_spells
+from ivdur.data.reading import read_spells
 
 ABOUT_TIES = ("whole numbers with many ties", "have duration zero")
 

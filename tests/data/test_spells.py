@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import ivdur
-from ivdur.data.spells import read_spells
+from ivdur.data.reading import read_spells
 
 DATA = pd.DataFrame({"t": [0, 2, 5, 7], "e": [1, 0, 1, 1], "c": [3, 2, 6, 7], "w": [1, 0, 2.5, 1]})
 

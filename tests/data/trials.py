@@ -5,7 +5,7 @@ import inspect
 import numpy as np
 
 import ivdur
-from ivdur.data.spells import read_spells
+from ivdur.data.reading import read_spells
 
 ROLES = {"duration": "weeks", "treatment": "treated", "instrument": "offered", "censor_time": 52}
 QUICK_BOUNDS = {"covariates": "female", "bootstrap": 39, "starts": 1, "compare": False}

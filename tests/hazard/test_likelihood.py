@@ -17,7 +17,7 @@ from statsmodels.tools.numdiff import approx_fprime
 import ivdur
 import oracles
 from hazard.fitters import ESTIMATORS, fit
-from ivdur.data.spells import read_spells
+from ivdur.data.reading import read_spells
 from ivdur.hazard.baselines import Spline, Steps
 from ivdur.hazard.likelihood import Likelihood
 from ivdur.hazard.mass_points import MassPoints

@@ -9,11 +9,11 @@ from scipy.optimize import brentq
 from scipy.special import eval_laguerre
 
 import ivdur
-from ivdur.data.periods import read_periods
-from ivdur.estimators.ivlr.design import build_paths
+from ivdur.data.reading import read_spells
 from ivdur.estimators.ivlr.equations import FirstStage
 from ivdur.estimators.ivlr.laguerre import SeriesDensity, fit_series
 from ivdur.estimators.ivlr.optimal import Optimal
+from ivdur.estimators.ivlr.problem import build_paths
 from ivdur.hazard.timing import Timing
 
 THETA = np.array([0.4, -0.3, 0.7, -0.3, 0.2])  # two effects, x, z, and the first baseline piece
@@ -21,18 +21,18 @@ KNOT, EFFECT_KNOT = 3.0, 6.0
 
 
 def paths_of(rows, keywords, timing=Timing((KNOT,), (EFFECT_KNOT,)), clock="instrument", **choices):  # noqa: B008
-    periods, columns = read_periods(rows, **{"id": None, "start": None, **keywords})
+    spells, columns = read_spells(rows, **keywords)
     defaults = {
         "recensor": "all",
         "recensor_at": None,
         "recensor_bound": "pointwise",
         "covariate_range": None,
     }
-    paths = build_paths(periods, columns, timing, interval_weights=clock, **defaults | choices)
+    paths = build_paths(spells, columns, timing, interval_weights=clock, **defaults | choices)
     # In the covariates' own units, as in the slow versions.
     k = len(paths.model.centre)
     model = replace(paths.model, centre=np.zeros(k), spread=np.ones(k))
-    return type(paths).of(periods, model)
+    return type(paths).of(spells, model)
 
 
 class Person:
@@ -163,15 +163,15 @@ def test_spread_is_the_limit_of_many_exits_per_period(trial):
     rows, points = trial.draw(120, vary="dz", whole=True), 400
     keywords = trial.long | {"covariates": ["x", "z"], "weights": "w", "strata": "site"}
     paths = paths_of(rows, keywords | {"grouped": "spread"})
-    copies = paths.periods.take(np.repeat(np.arange(120), points))
-    shift = copies.people.event * np.tile((np.arange(points) + 0.5) / points - 0.5, 120)
+    copies = paths.people.take(np.repeat(np.arange(120), points))
+    shift = copies.event * np.tile((np.arange(points) + 0.5) / points - 0.5, 120)
     people = replace(
-        copies.people,
-        duration=copies.people.duration + shift,
-        weights=copies.people.weights / points,
+        copies,
+        duration=copies.duration + shift,
+        weights=copies.weights / points,
         grouped=None,
     )
-    many = FirstStage(type(paths).of(replace(copies, people=people), paths.model))
+    many = FirstStage(type(paths).of(people, paths.model))
     assert np.abs(many.score(THETA)).max() > 5
     assert FirstStage(paths).score(THETA) == pytest.approx(many.score(THETA), abs=0.03)
 

@@ -8,7 +8,7 @@ import pytest
 
 import ivdur
 from ivdur.cli import main
-from ivdur.data.periods import read_periods
+from ivdur.data.reading import read_spells
 
 ROWS = pd.DataFrame(
     [
@@ -31,21 +31,21 @@ def changed(row, **values):
 
 @pytest.mark.parametrize("event", ["event", None])
 def test_periods_are_sorted_merged_and_summarised(trial, event):
-    periods, _ = read_periods(ROWS[::-1], **trial.long | {"event": event})
-    assert periods.start.tolist() == [0, 2, 0, 3, 0]
-    assert periods.people.duration.tolist() == [8, 7, 0.5]
-    assert periods.people.event.tolist() == [True, False, True]
-    assert periods.people.treatment == pytest.approx([6 / 8, 4 / 7, 1])
+    spells, _ = read_spells(ROWS[::-1], **trial.long | {"event": event})
+    assert spells.periods.start.tolist() == [0, 2, 0, 3, 0]
+    assert spells.duration.tolist() == [8, 7, 0.5]
+    assert spells.event.tolist() == [True, False, True]
+    assert spells.treatment == pytest.approx([6 / 8, 4 / 7, 1])
 
 
 def test_a_common_censoring_time_cuts_periods(trial):
-    periods, _ = read_periods(ROWS, **trial.long | {"censor_time": 3})
-    assert periods.start.tolist() == [0, 2, 0, 0]
-    assert periods.people.event.tolist() == [False, False, True]
+    spells, _ = read_spells(ROWS, **trial.long | {"censor_time": 3})
+    assert spells.periods.start.tolist() == [0, 2, 0, 0]
+    assert spells.event.tolist() == [False, False, True]
 
 
 def test_limits_rounded_on_export_are_no_gap(trial):
-    assert len(read_periods(changed(1, start=2 + 1e-7), **trial.long)[0].start) == 5
+    assert len(read_spells(changed(1, start=2 + 1e-7), **trial.long)[0].periods) == 5
 
 
 @pytest.mark.parametrize(
@@ -79,8 +79,8 @@ def test_id_and_start_go_together(trial):
 
 
 def test_a_missing_value_drops_the_whole_person(trial):
-    periods, columns = read_periods(changed(2, stop=np.nan), **trial.long, drop_missing=True)
-    assert periods.people.duration.tolist() == [7, 0.5]
+    spells, columns = read_spells(changed(2, stop=np.nan), **trial.long, drop_missing=True)
+    assert spells.duration.tolist() == [7, 0.5]
     assert "Dropped 1 of 6 rows" in columns.warnings[0] and "other 2 rows" in columns.warnings[0]
 
 

@@ -28,7 +28,7 @@ DATA = experiment(600).assign(
         ("mph", {"propensity": "cells"}, "one arm only within a cell of 'x' and 'group' in row 0"),
         ("mph", {"propensity": "logit", "propensity_covariates": "side"}, "'side' occur in one arm only"),
         ("mph", {"instrument": "offered=0"}, r"by -0\.\d+, so there are no compliers"),
-        ("mph", {"instrument": "one"}, "everybody in one arm"),
+        ("mph", {"instrument": "one"}, "everybody in the offered arm"),
         ("mph", {"treatment": "one"}, "everybody is treated"),
         ("mph", {"covariates": "x,copy"}, "'copy' is collinear with 'treated'"),
         ("least_squares", {"censor_time": 30}, "`censor_time=` does not apply"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ivdur.arrays import Bools
+from ivdur.arrays import Bools, Floats
 from ivdur.data.columns import Columns
 from ivdur.data.spells import Spells
 from ivdur.errors import option
@@ -16,13 +16,27 @@ def require_clusters(spells: Spells, rows: Bools, columns: Columns, group: str) 
         )
 
 
-def require_two_arms(spells: Spells, columns: Columns, instrument: str, treatment: str) -> None:
-    name, offered = columns.name(instrument), spells.instrument
+def require_treatment_varies(columns: Columns, spec: str, treatment: Floats | Bools) -> None:
+    if treatment.min() == treatment.max():
+        columns.fail(
+            f"{'everybody is treated alike' if treatment.any() else 'nobody is treated'} according to column "
+            f"{columns.name(spec)!r}, so there is no effect to estimate. It should hold the treatment that each "
+            "person received."
+        )
+
+
+def require_both_arms(columns: Columns, spec: str, offered: Bools) -> None:
     if offered.all() or not offered.any():
         columns.fail(
-            f"column {name!r} puts everybody in the {'offered' if offered.any() else 'control'} arm. "
-            f"The {option('instrument')} must tell the two randomised arms apart."
+            f"column {columns.name(spec)!r} puts everybody in the {'offered' if offered.any() else 'control'} "
+            f"arm. The {option('instrument')} must tell the two randomised arms apart."
         )
+
+
+def require_comparable_arms(spells: Spells, columns: Columns, instrument: str, treatment: str) -> None:
+    """What a comparison of the arms' durations needs."""
+    name, offered = columns.name(instrument), spells.instrument
+    require_both_arms(columns, instrument, offered)
     for arm, rows in (("offered", offered), ("control", ~offered)):
         if not spells.event[rows].any():
             columns.fail(
@@ -30,16 +44,11 @@ def require_two_arms(spells: Spells, columns: Columns, instrument: str, treatmen
                 f"Check {option('event')} and {option('censor_time')}."
             )
         require_clusters(spells, rows, columns, f"the {arm} arm")
-    if np.ptp(spells.treatment) == 0:
-        who = "everybody is treated alike" if spells.treatment.any() else "nobody is treated"
-        columns.fail(
-            f"{who} according to column {columns.name(treatment)!r}, so there is no effect to estimate. "
-            "It should hold the treatment that each person received."
-        )
-    if not _in_mixed_strata(spells).any():
+    require_treatment_varies(columns, treatment, spells.treatment)
+    if not in_mixed_strata(spells).any():
         columns.fail(f"no stratum holds both arms of column {name!r}. Use coarser {option('strata')}.")
 
 
-def _in_mixed_strata(spells: Spells) -> Bools:
+def in_mixed_strata(spells: Spells) -> Bools:
     size, offered = np.bincount(spells.strata), np.bincount(spells.strata, spells.instrument)
     return ((offered > 0) & (offered < size))[spells.strata]

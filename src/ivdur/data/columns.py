@@ -11,6 +11,7 @@ Messages cite a row by its label in the frame's index. A file reader leaves in `
     hint             what may explain a column that is not found
 """
 
+import copy
 import re
 import unicodedata
 from collections.abc import Hashable, Iterable
@@ -90,6 +91,7 @@ class Columns:
         cautions = data.attrs.get("cautions", {})
         self.warnings += [f"Column {name!r} {cautions[name]}" for name in names if name in cautions]
         self._frame = self._complete_rows(self._data[list(names)], drop_missing)
+        self.rows_read = len(self._frame)  # `at` leaves it as it is
 
     def __len__(self) -> int:
         return len(self._frame)
@@ -111,6 +113,17 @@ class Columns:
         """Take over the warnings about another reading of the same data."""
         for warning in other.warnings:
             (self.suspect if warning in other._suspicions else self.warn)(warning)
+
+    def at(self, rows: Ints) -> "Columns":
+        """The same columns in these rows alone. The two share their warnings."""
+        part = copy.copy(self)
+        part._frame, part._kept = self._frame.iloc[rows], rows if self._kept is None else self._kept[rows]
+        return part
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels by which messages cite the rows in use."""
+        return self._frame.index
 
     @property
     def used_names(self) -> list[Hashable]:

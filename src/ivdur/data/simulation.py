@@ -26,6 +26,11 @@ def simulate(
     Returns:
         The columns `id`, `weeks`, `exited`, `offered`, `treated`, `age`, `female` and `source`, which
         labels every row as SYNTHETIC.
+
+    Examples:
+        >>> import ivdur
+        >>> ivdur.simulate(n=100).shape
+        (100, 8)
     """
     n = options.whole("n", n, least=2, most=100_000_000)
     effect = options.number("effect", effect, above=-20, below=20)

@@ -1,27 +1,22 @@
 """The validated spells that every duration estimator works on."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
-from ivdur import options
 from ivdur.arrays import Bools, Floats, Ints
-from ivdur.data.columns import Columns
-from ivdur.data.covariates import Covariates
-from ivdur.data.follow_up import read_follow_up
-from ivdur.data.hints.repeats import check_counts, check_repeats
-from ivdur.data.hints.roles import check_covariates, check_grouping, check_roles
-from ivdur.data.rounding import ROUNDING as ROUNDING
-from ivdur.data.rounding import Breaks
-from ivdur.errors import option
+from ivdur.data.periods import Periods
+from ivdur.toolkit.choices import Grouped
 
 
 @dataclass(frozen=True)
 class Spells:
-    """One entry per row. A grouped exit's `duration` is the midpoint of its period."""
+    """One spell per person. A grouped exit's `duration` is the midpoint of its period.
+
+    Where there are `periods`, they hold what changes, and `instrument` and `covariates` are those at the start.
+    """
 
     duration: Floats
     event: Bools
@@ -33,19 +28,55 @@ class Spells:
     weights: Floats
     strata: Ints
     cluster: Ints | None
-    grouped: str | None
+    grouped: Grouped | None
+    periods: Periods | None = None
 
     def __len__(self) -> int:
         return len(self.duration)
+
+    @cached_property
+    def history(self) -> Periods:
+        """The periods, or else one for each person."""
+        if self.periods is not None:
+            return self.periods
+        treated = self.treatment[:, None] > 0
+        return Periods(np.arange(len(self)), np.zeros(len(self)), treated, self.instrument, self.covariates)
+
+    @property
+    def time_at_risk(self) -> Floats:
+        """By period of the `history`."""
+        history = self.history
+        return np.maximum(np.minimum(history.stop, self.duration[history.person]) - history.start, 0)
+
+    @property
+    def observed(self) -> Bools:
+        """The periods of the `history` in which the person is seen."""
+        return self.history.start <= self.duration[self.history.person]
+
+    def with_periods(self, periods: Periods) -> Self:
+        """With the treatment, instrument and covariates that these periods imply."""
+        periods = periods.merged()
+        spells = replace(self, periods=periods)
+        opening, time = periods.first[:-1], spells.time_at_risk
+        treated, total = (
+            np.bincount(periods.person, time * periods.treatment),
+            np.bincount(periods.person, time),
+        )
+        return replace(
+            spells,
+            treatment=np.divide(treated, total, out=1.0 * periods.treatment[opening], where=total > 0),
+            instrument=periods.instrument[opening],
+            covariates=periods.covariates[opening],
+        )
 
     def take(self, rows: Bools | Ints) -> Self:
         if rows.dtype == bool and rows.all():
             return self
         # Row numbers are several times faster than a mask, and serve every column.
-        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        at = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64, copy=False)
         every = {field.name: getattr(self, field.name) for field in fields(self)}
-        taken: dict[str, Any] = {k: v.take(rows, 0) for k, v in every.items() if isinstance(v, np.ndarray)}
-        return replace(self, **taken)
+        taken: dict[str, Any] = {k: v.take(at, 0) for k, v in every.items() if isinstance(v, np.ndarray)}
+        return replace(self, **taken, periods=None if self.periods is None else self.periods.take(at))
 
     def reweighted(self, weights: Floats) -> Self:
         """The spells under new weights, less those whose weight is zero."""
@@ -59,102 +90,8 @@ class Spells:
     def sort_keys(self) -> list[np.ndarray]:
         """Keys that order the rows by their content, so that resampling ignores the order given."""
         rest = [self.weights, self.censor_time, self.treatment, self.event, self.duration]
-        return [*self.covariates.T, *rest]
+        return [*([] if self.periods is None else self.periods.sort_keys()), *self.covariates.T, *rest]
 
-
-def read_spells(
-    data: pd.DataFrame,
-    *,
-    duration: str,
-    event: str | None = None,
-    censor_time: float | str | None = None,
-    treatment: str | None = None,
-    instrument: str | None = None,
-    covariates: str | Sequence[str] | None = None,
-    weights: str | None = None,
-    strata: str | None = None,
-    cluster: str | None = None,
-    grouped: str | None = None,
-    drop_missing: bool = False,
-    other_columns: Iterable[str | None] = (),
-    breaks: Breaks | None = None,
-) -> tuple[Spells, Columns]:
-    """Check the design's keywords against the data. `other_columns` can be read from the `Columns`.
-
-    `breaks` holds the keywords that cut the time axis, such as `knots`. A duration that misses one of
-    their points by round-off is put on it.
-    """
-    if grouped is not None:
-        options.choice("grouped", grouped, ("midpoint", "spread"))
-    design = Covariates.parse(data, covariates)
-    named = [duration, event, censor_time, treatment, instrument, weights, strata, cluster]
-    columns = Columns(data, [*named, *design.columns, *other_columns], drop_missing=drop_missing)
-    n = len(columns)
-    check_roles(
-        columns,
-        duration=duration,
-        event=event,
-        censor_time=censor_time,
-        treatment=treatment,
-        instrument=instrument,
-        covariates=design.columns,
-        weights=weights,
-        strata=strata,
-        cluster=cluster,
-    )
-    time, exited, limit = read_follow_up(columns, duration, event, censor_time, grouped, breaks or {})
-    if columns.name(duration) in map(columns.name, design.columns):
-        columns.fail(f"column {columns.name(duration)!r} is the duration, so it cannot be a covariate too.")
-    matrix, names = design.matrix(columns)
-    spells = Spells(
-        duration=time + 0.5 * exited if grouped else time,
-        event=exited,
-        censor_time=limit,
-        treatment=np.zeros(n) if treatment is None else 1.0 * columns.binary("treatment", treatment),
-        instrument=np.zeros(n, dtype=bool)
-        if instrument is None
-        else columns.binary("instrument", instrument),
-        covariates=matrix,
-        covariate_names=names,
-        weights=read_weights(columns, weights, clustered=cluster is not None),
-        strata=np.zeros(n, dtype=np.int64) if strata is None else columns.groups(strata)[0],
-        cluster=read_cluster(columns, cluster),
-        grouped=grouped,
-    )
-    if not spells.weights[exited].any():
-        columns.fail(
-            f"no spell ends in an exit. Check {option('event')} and {option('censor_time')}: "
-            "an event is 1 for an exit and 0 for a censored spell."
-        )
-    check_covariates(columns, matrix, names, time, exited)
-    check_grouping(columns, "strata", strata, time)
-    check_repeats(columns, time, spells.weights, spells.cluster)
-    return spells, columns
-
-
-def read_weights(columns: Columns, name: str | None, *, clustered: bool) -> Floats:
-    if name is None:
-        return np.ones(len(columns))
-    weights = columns.numeric(name)
-    columns.refuse(weights < 0, name, "has a negative weight", "Weights must be zero or more.")
-    if not weights.any():
-        columns.fail(f"every weight in column {columns.name(name)!r} is zero. Use another column.")
-    if not clustered and (weights % 1).any():
-        columns.warnings.append(
-            f"The weights in {columns.name(name)!r} are not whole numbers, but standard errors take each "
-            f"as a number of people. For sampling weights, pass a person identifier as {option('cluster')}."
-        )
-    if not clustered:
-        check_counts(columns, name, weights)
-    return weights
-
-
-def read_cluster(columns: Columns, name: str | None) -> Ints | None:
-    if name is None:
-        return None
-    codes, labels = columns.groups(name)
-    if len(labels) < 2:
-        columns.fail(f"column {columns.name(name)!r} has a single cluster. Use a finer {option('cluster')}.")
-    if len(labels) < 30:
-        columns.warnings.append(f"With only {len(labels)} clusters, the intervals may be too narrow.")
-    return codes
+    def in_standard_order(self) -> Self:
+        """Sorted by content, so that no search depends on the order of the rows or on the ids."""
+        return self.take(np.lexsort([*self.sort_keys(), self.instrument, self.strata]))

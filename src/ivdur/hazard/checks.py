@@ -14,7 +14,7 @@ from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.problem import Effects, HazardProblem
 from ivdur.hazard.score_tests import Statistic, score_tests
 from ivdur.hazard.selection import VARIANCES_TRACED, smoothest_spline, traced
-from ivdur.inference.estimates import Check, format_number, format_p_value
+from ivdur.inference.estimates import Caution, Check, format_number, format_p_value
 from ivdur.toolkit.wording import listing
 
 # Four checks at this level, with room for their error in small samples, stay below 5% together.
@@ -93,7 +93,9 @@ def failure_warning(problem: HazardProblem, fit: HazardFit, checks: tuple[Check,
     if not automatic and not of_shape:
         sentences.append(f"Try {_AUTO} first, since a wrong baseline or heterogeneity can look like this.")
     advice = of_shape if of_shape and not automatic else failed
-    return " ".join([*sentences, *dict.fromkeys(check.advice for check in advice)])
+    return Caution.of(
+        "failed_check", " ".join([*sentences, *dict.fromkeys(check.advice for check in advice)])
+    )
 
 
 def unidentified_warning(effects: list[Effects]) -> str:

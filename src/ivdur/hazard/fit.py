@@ -14,7 +14,6 @@ from ivdur.hazard.model import Coefficients, HazardModel
 from ivdur.inference.sandwich import inverse, sum_of_squares
 from ivdur.optimise.newton import Maximum
 
-VARIANCES = ("hessian", "outer_product", "sandwich")
 # A mass point below this share of the mean stands for people who never leave.
 _NEVER_LEAVING = 1e-5
 

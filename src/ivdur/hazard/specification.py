@@ -13,11 +13,9 @@ from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.hazard.baselines import SPLINE_DEGREES, Spline, exit_quantiles
 from ivdur.hazard.model import HazardModel
-from ivdur.hazard.power_variance import POWERS
 from ivdur.hazard.timing import Timing
+from ivdur.toolkit.choices import BaselineKind, HeterogeneityKind
 
-BASELINES = ("step", "weibull", "spline", "auto")
-HETEROGENEITIES = ("mass_points", *POWERS)
 MAX_MASS_POINTS = 20
 MAX_SPLINE_KNOTS = 50
 
@@ -34,7 +32,6 @@ class Specification:
     @classmethod
     def parse(
         cls,
-        *,
         baseline: str,
         heterogeneity: str,
         knots: Sequence[float] | str | None,
@@ -43,8 +40,8 @@ class Specification:
         seed: int,
         check: bool,
     ) -> Self:
-        options.choice("baseline", baseline, BASELINES)
-        options.choice("heterogeneity", heterogeneity, HETEROGENEITIES)
+        options.choice("baseline", baseline, BaselineKind)
+        options.choice("heterogeneity", heterogeneity, HeterogeneityKind)
         points = None
         if isinstance(mass_points, str):
             options.choice("mass_points", mass_points, ("auto",))
@@ -70,11 +67,13 @@ class Specification:
     def chooses_heterogeneity(self) -> bool:
         return self.baseline == "auto" and self.heterogeneity == "mass_points" and self.points in (1, None)
 
-    def refuse_instant_exits(self, columns: Columns, duration: str, exits: Bools) -> None:
-        """`exits` marks the rows whose exit enters the likelihood at an exact time."""
+    def refuse_instant_exits(
+        self, spells: Spells, columns: Columns, duration: str, among: Bools | bool = True
+    ) -> None:
+        """`among` marks the spells that enter the likelihood. A grouped exit is never at zero."""
         if self.baseline != "step":
             columns.refuse(
-                exits & (columns.numeric(duration) == 0),
+                among & spells.event & (spells.weights > 0) & (spells.duration == 0),
                 duration,
                 "has an exit at duration zero",
                 f"{option('baseline', self.baseline)} works in log time. If durations count completed periods, "

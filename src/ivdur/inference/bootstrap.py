@@ -7,6 +7,7 @@ any order, in batches, or on any number of cores.
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -33,16 +34,20 @@ class Inference:
     seed: int
     cores: int
 
+    @property
+    def warnings(self) -> list[str]:
+        return options.level_warnings(self.level)
+
     @classmethod
     def parse(
         cls,
-        *,
         interval: str,
-        allowed: Sequence[str],
         level: float,
         bootstrap: int | range | None,
         seed: int,
         cores: int | None,
+        *,
+        allowed: Any,
         default_draws: int = DEFAULT_DRAWS,
     ) -> "Inference":
         options.choice("interval", interval, allowed)

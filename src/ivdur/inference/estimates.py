@@ -7,6 +7,7 @@ from statistics import NormalDist
 
 from ivdur.arrays import Floats
 from ivdur.inference.bootstrap import Draws, Inference
+from ivdur.toolkit.choices import WarningKind
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,15 @@ def format_number(value: float) -> str:
 
 def format_p_value(p: float) -> str:
     return "p < 0.0001" if p < 1e-4 else f"p = {p:.4f}"
+
+
+class Caution(str):
+    """A warning that a program can recognise by its `kind`, however it is worded."""
+
+    kind: WarningKind
+
+    @classmethod
+    def of(cls, kind: WarningKind, text: str) -> "Caution":
+        caution = cls(text)
+        caution.kind = kind
+        return caution

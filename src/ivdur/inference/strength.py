@@ -7,9 +7,22 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.data.spells import Spells
+from ivdur.inference.estimates import Caution
 from ivdur.inference.sandwich import sum_of_squares
 
-WEAK_F = 10.0
+_WEAK_F = 10.0
+
+
+def weak_instrument_warnings(f_statistic: float, advice: str) -> list[str]:
+    if not f_statistic < _WEAK_F:
+        return []
+    finding = f"The instrument is weak (F = {f_statistic:.1f}, below {_WEAK_F:g})"
+    return [Caution.of("weak_instrument", f"{finding}: the offer hardly changes who is treated. {advice}")]
+
+
+def share_f_statistic(share: float, variance: float) -> float:
+    """From the estimated share of compliers."""
+    return share**2 / variance if variance > 0 else math.inf
 
 
 @dataclass(frozen=True)

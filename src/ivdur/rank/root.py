@@ -11,8 +11,6 @@ from ivdur.inference.strength import Strength
 from ivdur.optimise.roots import Scan, parse_range, root_near
 from ivdur.rank.estimating import EstimatingFunction
 
-INTERVALS = ("wald", "inverted", "bootstrap")
-
 
 @dataclass(frozen=True)
 class Root:

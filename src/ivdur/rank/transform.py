@@ -12,6 +12,7 @@ from ivdur.arrays import Bools, Floats, kernel
 from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.hazard.baselines import Baseline
+from ivdur.toolkit.choices import Recensor
 
 # Maps each spell's time to its integrated hazard without treatment.
 Clock = Callable[[Floats], Floats]
@@ -152,7 +153,7 @@ def _recensored(
 
 
 def parse_recensoring(spells: Spells, recensor: str, recensor_at: float | None, window: float) -> Recensoring:
-    options.choice("recensor", recensor, ("all", "switching", "none"))
+    options.choice("recensor", recensor, Recensor)
     rows = np.full(len(spells), recensor != "none")
     if recensor == "switching":
         for arm in (spells.instrument, ~spells.instrument):

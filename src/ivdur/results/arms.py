@@ -1,14 +1,14 @@
-"""What the arms look like, and whether they can identify an effect."""
+"""What a summary says of the arms, and the warnings about the design."""
 
 import math
 
 import numpy as np
 
 from ivdur.arrays import Bools
-from ivdur.data.arms import _in_mixed_strata
+from ivdur.data.arms import in_mixed_strata
 from ivdur.data.spells import Spells
 from ivdur.errors import option
-from ivdur.inference.strength import WEAK_F, Strength
+from ivdur.inference.strength import Strength, weak_instrument_warnings
 
 
 def head_counts(spells: Spells, rows: Bools, kept: Bools) -> tuple[str, str]:
@@ -37,13 +37,9 @@ def arm_facts(spells: Spells, kept: Bools, strength: Strength) -> list[tuple[str
 
 
 def design_warnings(spells: Spells, strength: Strength, recensor: str) -> list[str]:
-    warnings = []
-    if strength.f_statistic < WEAK_F:
-        warnings.append(
-            f"The instrument is weak (F = {strength.f_statistic:.1f}, below {WEAK_F:g}): the offer hardly "
-            f"changes who is treated. Rely on the set from {option('interval', 'inverted')}, not on the estimate."
-        )
-    elif strength.difference < 0:
+    advice = f"Rely on the set from {option('interval', 'inverted')}, not on the estimate."
+    warnings = weak_instrument_warnings(strength.f_statistic, advice)
+    if not warnings and strength.difference < 0:
         warnings.append(
             "The offered arm is treated less than the control arm. The estimate does not depend on which arm "
             f"is which, but check the coding of {option('instrument')} and of the treatment."
@@ -54,6 +50,6 @@ def design_warnings(spells: Spells, strength: Strength, recensor: str) -> list[s
             f"{censored:,} spells are censored but no {option('censor_time')} was given, so nothing is "
             "recensored and the estimate may be biased. Give the time at which follow-up would have ended."
         )
-    if lone := int((~_in_mixed_strata(spells)).sum()):
+    if lone := int((~in_mixed_strata(spells)).sum()):
         warnings.append(f"{lone:,} rows are in strata with one arm only, and add nothing to the estimate.")
     return warnings

@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ivdur import options
 from ivdur.inference.bootstrap import Draws
 from ivdur.inference.estimates import (
+    Caution,
     Check,
     Estimate,
     format_number,
 )
+from ivdur.toolkit.choices import WarningKind
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,6 +54,11 @@ class Result:
         table = pd.DataFrame(map(astuple, self._checks), columns=[f.name for f in fields(Check)])
         return table.astype({"statistic": float, "p_value": float, "passed": bool})
 
+    def warnings_of(self, kind: WarningKind) -> tuple[str, ...]:
+        """The warnings of a "weak_instrument", or of a "failed_check" of the model."""
+        options.choice("kind", kind, WarningKind)
+        return tuple(text for text in self.warnings if isinstance(text, Caution) and text.kind == kind)
+
     def draws(self) -> pd.DataFrame:
         """The bootstrap estimates: a row per draw, NaN where it failed. Empty if none were made."""
         return pd.DataFrame() if self._draws is None else self._draws.frame()
@@ -61,7 +69,12 @@ class Result:
             {k: v if isinstance(v, str) or math.isfinite(v) else None for k, v in asdict(row).items()}
             for row in self.estimates
         ]
-        return {"method": self.method, "n": self.n, "estimates": rows, "warnings": list(self.warnings)}
+        return {
+            "method": self.method,
+            "n": self.n,
+            "estimates": rows,
+            "warnings": list(map(str, self.warnings)),
+        }
 
     def summary(self) -> str:
         """The estimates, diagnostics and warnings as text."""

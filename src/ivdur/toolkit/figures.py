@@ -19,7 +19,16 @@ class _NotebookFigure(Figure):
 
 
 def panels(count: int) -> tuple[Figure, list[Axes]]:
-    """A figure with `count` panels, two to a row."""
+    """Make a figure in ivdur's style.
+
+    Returns:
+        The figure, and its `count` panels, which lie two to a row.
+
+    Examples:
+        >>> figure, axes = panels(3)
+        >>> len(axes)
+        3
+    """
     columns = min(count, 2)
     rows = -(-count // columns)
     figure = _NotebookFigure(figsize=(6.5 if count == 1 else 10.5, 4.0 * rows), layout="constrained", dpi=120)
@@ -30,5 +39,13 @@ def panels(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def literal(text: str) -> str:
-    """A user's text, kept from being read as Matplotlib's math notation."""
+    r"""Escape a user's text for Matplotlib.
+
+    Returns:
+        Text that is not read as mathematics.
+
+    Examples:
+        >>> print(literal("$5 to $9"))
+        \$5 to \$9
+    """
     return text.replace("$", r"\$")

@@ -10,7 +10,17 @@ LOGGER = logging.getLogger("ivdur")
 
 @contextmanager
 def diverted(handler: logging.Handler) -> Iterator[None]:
-    """Send the warnings to this handler alone."""
+    """Send the fits' warnings to this handler alone.
+
+    Returns:
+        A context manager, after which they go where they went before.
+
+    Examples:
+        >>> import sys
+        >>> with diverted(logging.StreamHandler(sys.stdout)):
+        ...     LOGGER.warning("The instrument is weak.")
+        The instrument is weak.
+    """
     LOGGER.addHandler(handler)
     before, LOGGER.propagate = LOGGER.propagate, False
     try:

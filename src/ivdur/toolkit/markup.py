@@ -30,6 +30,15 @@ _NEEDS_T1 = "«»ÐðÞþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų"  # not in the
 
 
 def latex(text: str) -> str:
+    r"""Escape text for LaTeX.
+
+    Returns:
+        Text that pdfLaTeX sets without any package.
+
+    Examples:
+        >>> print(latex("5% of a_b"))
+        5\% of a\_b
+    """
     return "".join(map(_latex_character, " ".join(unicodedata.normalize("NFC", text).split())))
 
 
@@ -42,10 +51,26 @@ def _latex_character(character: str) -> str:
 
 
 def markdown(text: str) -> str:
-    """Text for a cell or a paragraph. Brackets stay bare unless they would make a link."""
+    r"""Escape text for Markdown.
+
+    Returns:
+        Text for a cell or a paragraph. Brackets stay bare unless they would make a link.
+
+    Examples:
+        >>> print(markdown("a|b"))
+        a\|b
+    """
     return re.sub(r"[\\`*|<>&$~]|(?<!\w)_|_(?!\w)|\](?=[(\[])", r"\\\g<0>", " ".join(text.split()))
 
 
 def spreadsheet(text: str) -> str:
-    """A text cell of a CSV file, with an apostrophe in front if a spreadsheet would run it as a formula."""
+    """Keep a text cell of a CSV file from being run as a formula.
+
+    Returns:
+        The text, with an apostrophe in front if a spreadsheet would run it.
+
+    Examples:
+        >>> print(spreadsheet("=1+1"))
+        '=1+1
+    """
     return "'" + text if text.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r")) else text

@@ -5,7 +5,15 @@ from collections.abc import Iterable
 
 
 def listing(values: Iterable[object], limit: int = 8) -> str:
-    """Join values as 'a, b and c', cut short after `limit`."""
+    """Join values for a sentence.
+
+    Returns:
+        The values with commas and a last 'and', cut short after `limit`.
+
+    Examples:
+        >>> listing([4, 8, 12])
+        '4, 8 and 12'
+    """
     words = [str(value) for value in values]
     if len(words) > limit:
         words = [*words[:limit], f"{len(words) - limit:,} more"]
@@ -13,7 +21,15 @@ def listing(values: Iterable[object], limit: int = 8) -> str:
 
 
 def did_you_mean(word: str, known: Iterable[object]) -> str:
-    """Suggest the nearest of the known names, or list them if none is near."""
+    """Help with a name that is not known.
+
+    Returns:
+        A sentence that suggests the nearest of the known names, or lists them if none is near.
+
+    Examples:
+        >>> did_you_mean("weks", ["age", "weeks"])
+        "Did you mean 'weeks'?"
+    """
     names = {str(name).casefold(): str(name) for name in known}
     nearest = difflib.get_close_matches(word.casefold(), names, n=1)
     if nearest:

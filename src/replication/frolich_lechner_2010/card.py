@@ -34,7 +34,7 @@ def estimates(
                     "covariates": name,
                     **table.loc["complier_effect"],
                     "share": table.loc["complier_share", "estimate"],
-                    "weak": any("instrument is weak" in warning for warning in fit.warnings),
+                    "weak": bool(fit.warnings_of("weak_instrument")),
                     "draws": draws,
                     **_other_estimators(data, sm.add_constant(data[list(columns)])),
                 }

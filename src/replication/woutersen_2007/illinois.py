@@ -26,7 +26,7 @@ def _specifications(
 
 def _described(fit: Any) -> pd.DataFrame:
     """Failed checks are only named, since nearly every fit would give the same long warning."""
-    others = " ".join(text for text in fit.warnings if not text.startswith("The model fails the check"))
+    others = " ".join(text for text in fit.warnings if text not in fit.warnings_of("failed_check"))
     return fit.tidy().assign(n=fit.n, failed_checks=failed_names(fit), warnings=others)
 
 

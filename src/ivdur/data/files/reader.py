@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Literal
 
 import pandas as pd
 
@@ -33,7 +34,7 @@ def read(
     sheet: str | int | None = None,
     header_row: int | None = None,
     delimiter: str | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV, whitespace-separated, Excel, Stata, SAS transport, SPSS or Parquet file.
@@ -41,32 +42,29 @@ def read(
     The format is told from the content. The keywords are needed only where a file is ambiguous, and a
     message then asks for them.
 
-    Parameters
-    ----------
-    path
-        A local file.
-    sheet
-        A workbook's sheet, by name or by position from 1. Default: the only one that holds a table.
-    header_row
-        The line or row with the column names, counted from 1.
-    delimiter
-        One sign, "tab", or "space" for any run of spaces and tabs.
-    decimal
-        "." or ",". The other sign then separates thousands.
-    encoding
-        The text's encoding. Default: Unicode, or else Windows-1252.
+    Args:
+        path: A local file.
+        sheet: A workbook's sheet, by name or by position from 1. Default: the only one that holds a table.
+        header_row: The line or row with the column names, counted from 1.
+        delimiter: One sign, "tab", or "space" for any run of spaces and tabs.
+        decimal: "." or ",". The other sign then separates thousands.
+        encoding: The text's encoding. Default: Unicode, or else Windows-1252.
 
-    Returns
-    -------
-    A frame indexed by the file's line or row numbers, which the estimators cite in messages.
-    `attrs["source"]` is the file's name, `attrs["value_labels"]` is {column: {code: label}},
-    `attrs["variable_labels"]` is {column: description}, and `attrs["warnings"]` names any totals or notes
-    that were left out.
+    Returns:
+        A frame indexed by the file's line or row numbers, which the estimators cite in messages.
+        `attrs["source"]` is the file's name, `attrs["value_labels"]` is {column: {code: label}},
+        `attrs["variable_labels"]` is {column: description}, and `attrs["warnings"]` names any totals or notes
+        that were left out.
 
-    Raises
-    ------
-    DataError
-        If the file is missing, empty, damaged, ambiguous or too large.
+    Raises:
+        DataError: If the file is missing, empty, damaged, ambiguous or too large.
+
+    Examples:
+        >>> import ivdur
+        >>> ivdur.simulate(n=3).to_csv("example.csv", sep=";", decimal=",", index=False)
+        >>> data = ivdur.read("example.csv")
+        >>> data.index.tolist(), data["weeks"].dtype
+        ([2, 3, 4], dtype('float64'))
     """
     if not isinstance(path, str | os.PathLike):
         raise OptionError(f"read takes the path of a file, not a {type(path).__name__}.")

@@ -8,7 +8,8 @@ import pandas as pd
 
 from ivdur import options
 from ivdur.arrays import Floats, Ints
-from ivdur.data.spells import ROUNDING, Spells
+from ivdur.data.rounding import ROUNDING
+from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.inference.bootstrap import Resampler
 from ivdur.toolkit.wording import did_you_mean

@@ -1,28 +1,29 @@
 """`ivdur.bounds`: confidence sets for a mixed proportional hazard model under endogenous censoring."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
 from ivdur import options
-from ivdur.arrays import Floats
-from ivdur.data.columns import Columns
-from ivdur.data.covariates import require_full_rank
-from ivdur.data.spells import Spells, read_spells, read_weights
-from ivdur.errors import EstimationError, OptionError, option
-from ivdur.estimators.bounds.cells import Bins, Cells, discretise, parse_bins, parse_grid
-from ivdur.estimators.bounds.independent import fit_independent
+from ivdur.data.reading import read_spells
+from ivdur.estimators.bounds.cells import Bins, Cells, parse_grid
+from ivdur.estimators.bounds.design import (
+    discretised,
+    dummy_warnings,
+    parse_c_grid,
+    parse_cell_shares,
+    parse_knots,
+    parse_targets,
+    under_independence,
+    weighted,
+)
 from ivdur.estimators.bounds.model import Box, SurvivalModel
-from ivdur.estimators.bounds.problem import Problem, Settings, require_share
+from ivdur.estimators.bounds.problem import Problem, Settings
 from ivdur.estimators.bounds.result import Background, BoundsResult, solve
 from ivdur.estimators.calling import logs_warnings
 from ivdur.inference.bootstrap import DEFAULT_DRAWS, MAX_DRAWS, available_cores
-from ivdur.rank.long_periods import share_leaving
-
-MAX_C_GRID = 200
-_LONG_PERIODS = 0.1  # the share of those at risk who leave in one
+from ivdur.toolkit.choices import BinValue, BoundsBaseline, BoundsInterval, DependenceCondition, Grouped
 
 
 @logs_warnings
@@ -35,20 +36,20 @@ def bounds(
     censor_time: float | str | None = None,
     target: str | Sequence[str] | None = None,
     bins: Bins = None,
-    bin_value: str = "mean",
+    bin_value: BinValue = "mean",
     grid: Sequence[float] | None = None,
-    baseline: str | None = None,
-    knots: Sequence[float] | str | None = None,
+    baseline: BoundsBaseline | None = None,
+    knots: Sequence[float] | Literal["each"] | None = None,
     intercept: bool = True,
     box: Box | None = None,
-    c_dependence: float | str | None = None,
-    c_condition: str = "full",
+    c_dependence: float | Literal["calibrated"] | None = None,
+    c_condition: DependenceCondition = "full",
     c_grid: Sequence[float] | None = None,
     compare: bool = True,
-    grouped: str | None = None,
+    grouped: Grouped | None = None,
     weights: str | None = None,
     cluster: str | None = None,
-    interval: str = "calibrated",
+    interval: BoundsInterval = "calibrated",
     level: float = 0.95,
     bootstrap: int | None = None,
     kappa: float | None = None,
@@ -102,13 +103,25 @@ def bounds(
         seed: Seed of the bootstrap and the random starts.
         cores: Cores that share the draws and the intervals' ends; all by default. Results do not depend on it.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
+
+    Returns:
+        An interval for each target, with no point estimate. Its `ends()` gives the parameters that attain them.
+
+    Examples:
+        >>> import ivdur
+        >>> data = ivdur.simulate(n=4000, effect=0.4)  # synthetic
+        >>> fit = ivdur.bounds(
+        ...     data, duration="weeks", censor_time=52, covariates="female", grid=[10, 30], bootstrap=99, starts=2
+        ... )
+        >>> fit.rejected, fit.estimates[0].ci_high > 0.2
+        (False, True)
     """
     settings = Settings(interval, level, kappa, rho, c_dependence, c_condition, box)
-    options.choice("bin_value", bin_value, ("mean", "min", "max"))
+    options.choice("bin_value", bin_value, BinValue)
     draws = DEFAULT_DRAWS if bootstrap is None else options.whole("bootstrap", bootstrap, most=MAX_DRAWS)
     starts, seed = options.whole("starts", starts, least=1, most=1000), options.whole("seed", seed)
     cores = available_cores() if cores is None else options.whole("cores", cores, least=1, most=4096)
-    c_values = _parse_c_grid(c_grid)
+    c_values = parse_c_grid(c_grid)
 
     spells, columns = read_spells(
         data,
@@ -123,119 +136,18 @@ def bounds(
         breaks={"knots": knots, "grid": grid},
     )
     columns.warnings += options.level_warnings(level)
-    spells = _weighted(spells, columns, weights, population=interval == "identified")
-    spells, groups = _discretised(spells, columns, bins, bin_value)
+    spells = weighted(spells, columns, weights, population=interval == "identified")
+    spells, groups = discretised(spells, columns, bins, bin_value)
     cells = Cells.tabulate(spells, parse_grid(grid, spells))
-    steps = _parse_knots(baseline, knots, cells.grid.tolist(), intercept)
+    steps = parse_knots(baseline, knots, cells.grid.tolist(), intercept)
     model = SurvivalModel.build(cells, knots=steps, intercept=bool(intercept))
-    targets = _parse_targets(target, model)
-    for at, name, text in zip(model.effects, cells.names, groups, strict=True):
-        if at in targets and text.startswith("dummy"):
-            columns.warnings.append(
-                f"{name!r} enters as a {text}, so its interval compares two groups and is no slope. "
-                f"Give it three or more {option('bins')} for one."
-            )
-
-    independent = None
-    if compare:
-        try:
-            independent = fit_independent(spells, intercept=model.intercept, level=level, rows=len(columns))
-        except EstimationError as error:
-            columns.warnings.append(f"The fit under independent censoring is left out: {error}")
-        else:
-            columns.warnings += _midpoint_warnings(spells)
-    known = _parse_cell_shares(cell_shares, cells)
+    targets, known = parse_targets(target, model), parse_cell_shares(cell_shares, cells)
     problem = Problem(spells, cells, model, targets, draws, starts, seed, cores, known)
+    columns.warnings += dummy_warnings(problem, groups)
+
+    independent = under_independence(problem, columns, level) if compare else None
+
     described = "; ".join(f"{name}: {text}" for name, text in zip(cells.names, groups, strict=True))
-    background = Background(problem, len(columns), described, independent, tuple(columns.warnings))
-    return solve(background, settings, c_values)
-
-
-def _weighted(spells: Spells, columns: Columns, weights: str | None, *, population: bool) -> Spells:
-    if weights is None:
-        return spells
-    clustered = spells.cluster is not None
-    values = read_weights(columns, weights, clustered=clustered or population)
-    if not values[spells.event].any():
-        columns.fail(f"every exit has weight zero in column {columns.name(weights)!r}. Use another column.")
-    # With clusters the weights may be sampling weights, whose sum says nothing about precision.
-    return spells.reweighted(values / values[values > 0].mean() if clustered else values)
-
-
-def _midpoint_warnings(spells: Spells) -> list[str]:
-    if not spells.grouped or (leaving := share_leaving(spells)) < _LONG_PERIODS:
-        return []
-    return [
-        "The fit under independent censoring puts each exit at the middle of its period. That biases it, as "
-        f"{leaving:.0%} of those at risk leave in each; mph with {option('grouped', 'spread')} is exact. "
-        "The bounds are not affected."
-    ]
-
-
-def _discretised(spells: Spells, columns: Columns, bins: Bins, bin_value: str) -> tuple[Spells, list[str]]:
-    names = spells.covariate_names
-    if not names:
-        raise OptionError(
-            f"there is no coefficient to bound. Name at least one of the {option('covariates')}."
-        )
-    grouped = [
-        discretise(values, spells.weights, count, bin_value)
-        for values, count in zip(spells.covariates.T, parse_bins(bins, names), strict=True)
-    ]
-    matrix = np.column_stack([values for values, _ in grouped])
-    require_full_rank(columns, matrix, names, " once grouped" * bool((matrix != spells.covariates).any()))
-    return replace(spells, covariates=matrix), [text for _, text in grouped]
-
-
-def _parse_knots(
-    baseline: str | None, knots: Sequence[float] | str | None, grid: list[float], intercept: bool
-) -> tuple[float, ...] | None:
-    """The step hazard's knots, or None for the Weibull baseline."""
-    baseline = ("weibull" if knots is None else "step") if baseline is None else baseline
-    if options.choice("baseline", baseline, ("weibull", "step")) == "weibull":
-        if knots is not None:
-            raise OptionError(f"{option('knots')} belong to {option('baseline', 'step')}.")
-        return None
-    if not intercept:
-        raise OptionError("a step hazard sets its own level, so its intercept cannot be left out.")
-    if isinstance(knots, str):
-        options.choice("knots", knots, ("each",))
-    points = (
-        tuple(grid[:-1]) if knots is None or isinstance(knots, str) else options.increasing("knots", knots)
+    return solve(
+        Background(problem, len(columns), described, independent, tuple(columns.warnings)), settings, c_values
     )
-    if points and points[-1] >= grid[-1]:
-        raise OptionError(
-            f"{option('knots')} must lie before {grid[-1]:g}, the last point of the {option('grid')}."
-        )
-    return points
-
-
-def _parse_targets(target: str | Sequence[str] | None, model: SurvivalModel) -> list[int]:
-    if target is None:
-        return list(model.effects)
-    listed = list(target) if np.iterable(target) and not isinstance(target, str) else [target]
-    if not listed:
-        raise OptionError(f"{option('target')} is empty. Name a covariate, or leave it out for all of them.")
-    return list(dict.fromkeys(model.position("target", str(term)) for term in listed))
-
-
-def _parse_cell_shares(given: Sequence[float] | None, cells: Cells) -> Floats | None:
-    if given is None:
-        return None
-    listed = given if np.iterable(given) else [given]
-    shares = np.array([options.number("cell_shares", share, above=0) for share in listed])
-    if len(shares) != len(cells.values) or abs(shares.sum() - 1) > 1e-6:
-        raise OptionError(
-            f"{option('cell_shares')} needs a probability for each of the {len(cells.values):,} cells, with a "
-            f"sum of 1. It has {len(shares):,}, with a sum of {shares.sum():g}."
-        )
-    return shares
-
-
-def _parse_c_grid(c_grid: Sequence[float] | None) -> tuple[float, ...]:
-    values = options.increasing("c_grid", c_grid, above=-np.inf)
-    if len(values) > MAX_C_GRID:
-        raise OptionError(f"{option('c_grid')} takes up to {MAX_C_GRID} values, not {len(values):,}.")
-    for value in values:
-        require_share("c_grid", value)
-    return values

@@ -19,8 +19,8 @@ from ivdur.estimators.bounds.moments import Dependence, Inequalities
 from ivdur.estimators.bounds.search import Point, Search, best_fits, starting_points
 from ivdur.inference.parallel import map_on_cores
 from ivdur.inference.progress import track
+from ivdur.toolkit.choices import BoundsInterval, DependenceCondition
 
-INTERVALS = ("calibrated", "projection", "identified")
 MAX_NOISE = 50_000_000  # draws times inequalities
 _HOPS_PER_START = 3
 _DRAWS_PER_BLOCK = 500
@@ -41,9 +41,9 @@ class Settings:
     box: Box | None
 
     def __post_init__(self) -> None:
-        options.choice("interval", self.interval, INTERVALS)
+        options.choice("interval", self.interval, BoundsInterval)
         options.confidence_level(self.level)
-        options.choice("c_condition", self.c_condition, ("full", "exits"))
+        options.choice("c_condition", self.c_condition, DependenceCondition)
         for keyword in ("kappa", "rho"):
             if getattr(self, keyword) is not None:
                 options.number(keyword, getattr(self, keyword), above=0, below=1e6)

@@ -1,23 +1,28 @@
 """`ivdur.ivlr`: Bijwaard's instrumental variable linear rank estimator."""
 
 from collections.abc import Mapping, Sequence
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from ivdur import options
-from ivdur.data.arms import require_two_arms
-from ivdur.data.periods import read_periods
-from ivdur.errors import option
+from ivdur.data.reading import read_spells
 from ivdur.estimators.calling import logs_warnings
-from ivdur.estimators.ivlr.design import build_paths, comparison, require_fixed_treatment
 from ivdur.estimators.ivlr.fit import Fit, Method
+from ivdur.estimators.ivlr.problem import build_paths, counted_people
 from ivdur.estimators.ivlr.report import Report
 from ivdur.estimators.ivlr.result import IvlrResult
 from ivdur.hazard.timing import Timing
-from ivdur.inference.bootstrap import Inference, bootstrap_within_arms
-from ivdur.inference.strength import Strength
-from ivdur.rank.root import INTERVALS
+from ivdur.inference.bootstrap import Inference
+from ivdur.toolkit.choices import (
+    Efficient,
+    Grouped,
+    IntervalWeights,
+    RankInterval,
+    RankVariance,
+    Recensor,
+    RecensorBound,
+    Solver,
+)
 
 
 @logs_warnings
@@ -36,21 +41,21 @@ def ivlr(
     covariate_range: Mapping[str, Sequence[float]] | None = None,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
-    knots: Sequence[float] | str | None = None,
-    grouped: str | None = None,
-    recensor: str = "all",
+    knots: Sequence[float] | Literal["each"] | None = None,
+    grouped: Grouped | None = None,
+    recensor: Recensor = "all",
     recensor_at: float | None = None,
-    recensor_bound: str = "pointwise",
-    interval_weights: str = "instrument",
-    efficient: str | None = None,
+    recensor_bound: RecensorBound = "pointwise",
+    interval_weights: IntervalWeights = "instrument",
+    efficient: Efficient | None = None,
     series_order: int = 3,
-    variance: str = "sandwich",
-    solver: str = "powell",
+    variance: RankVariance = "sandwich",
+    solver: Solver = "powell",
     starts: int = 3,
     weights: str | None = None,
     strata: str | None = None,
     cluster: str | None = None,
-    interval: str = "wald",
+    interval: RankInterval = "wald",
     level: float = 0.95,
     bootstrap: int | range | None = None,
     seed: int = 0,
@@ -100,54 +105,56 @@ def ivlr(
         seed: Seed of the annealing and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
         drop_missing: Drop people with missing values, and report it, in place of refusing them.
+
+    Returns:
+        The effects, the covariates' coefficients and the baseline, with `covariance()` and `score_test()`.
+
+    Examples:
+        >>> import ivdur
+        >>> data = ivdur.simulate(n=4000, effect=0.4)  # synthetic
+        >>> fit = ivdur.ivlr(
+        ...     data, duration="weeks", treatment="treated", instrument="offered", censor_time=52, covariates="age"
+        ... )
+        >>> fit.tidy().round(2).head(1)
+                term  estimate  std_error  ci_low  ci_high
+        0  treatment      0.45       0.05    0.35     0.55
     """
-    inference = Inference.parse(
-        interval=interval, allowed=INTERVALS, level=level, bootstrap=bootstrap, seed=seed, cores=cores
-    )
+    inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
     method = Method.parse(efficient, series_order, variance, solver, starts, inference.seed)
-    periods, columns = read_periods(
+
+    spells, columns = read_spells(
         data,
-        id=id,
-        start=start,
         duration=duration,
-        treatment=treatment,
-        instrument=instrument,
         event=event,
         censor_time=censor_time,
+        treatment=treatment,
+        instrument=instrument,
         covariates=covariates,
+        id=id,
+        start=start,
+        complete_paths=complete_paths,
         weights=weights,
         strata=strata,
         cluster=cluster,
         grouped=grouped,
-        complete_paths=complete_paths,
         drop_missing=drop_missing,
         breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
-    columns.warnings += options.level_warnings(level)
-    case_weights = periods.people.weights
-    if cluster is not None:
-        # The weights then count nobody, and their scale must not set the width of the solver's steps.
-        case_weights = case_weights / case_weights[case_weights > 0].mean()
-    periods = periods.reweighted(case_weights).in_standard_order()
-    compared = comparison(periods)
-    require_two_arms(compared, columns, instrument, treatment)
+    spells = counted_people(spells, columns, instrument, treatment)
     paths = build_paths(
-        periods,
+        spells,
         columns,
-        Timing.parse(periods.people, knots=knots, effect_knots=effect_knots, window=window),
+        Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window),
         interval_weights=interval_weights,
         recensor=recensor,
         recensor_at=recensor_at,
         recensor_bound=recensor_bound,
         covariate_range=covariate_range,
     )
-    if method.needs_series:
-        asked = option("efficient", efficient) if efficient else option("variance", variance)
-        require_fixed_treatment(paths, asked)
-    strength = Strength.of(compared, compared.treatment)
-    fit = Fit.of(paths, strength.difference, method)
-    units = np.tile(paths.model.units, 2)
-    draws = bootstrap_within_arms(
-        periods.people, lambda drawn: fit.refit(drawn) / units, 2 * paths.model.terms, inference
-    )
-    return Report(fit, len(columns), strength, recensor, inference, columns.warnings).result(draws)
+
+    fit = Fit.of(paths, method)
+    draws = fit.bootstrap(inference)
+
+    return Report(
+        fit, columns.rows_read, recensor, inference, [*columns.warnings, *inference.warnings]
+    ).result(draws)

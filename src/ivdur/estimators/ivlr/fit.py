@@ -8,16 +8,20 @@ import numpy as np
 
 from ivdur import options
 from ivdur.arrays import Floats
-from ivdur.errors import EstimationError
+from ivdur.errors import EstimationError, option
 from ivdur.estimators.ivlr import solver
 from ivdur.estimators.ivlr.equations import Equations, FirstStage, score_statistic
 from ivdur.estimators.ivlr.laguerre import MAX_ORDER
 from ivdur.estimators.ivlr.optimal import Optimal
 from ivdur.estimators.ivlr.paths import Paths
+from ivdur.estimators.ivlr.problem import comparison, require_fixed_treatment
 from ivdur.estimators.ivlr.solver import RankSolution
 from ivdur.estimators.ivlr.start import Start, likelihood_start
+from ivdur.inference.bootstrap import Draws, Inference, bootstrap_within_arms
 from ivdur.inference.sandwich import sum_of_squares
+from ivdur.inference.strength import Strength
 from ivdur.optimise.roots import Scan
+from ivdur.toolkit.choices import Efficient, RankVariance, Solver
 
 # Further starts have no effect, so that nothing is recensored, and a baseline tilted by t to this power:
 # they lie along the ridge.
@@ -40,10 +44,10 @@ class Method:
         cls, efficient: str | None, series_order: int, variance: str, search: str, starts: int, seed: int
     ) -> "Method":
         return cls(
-            None if efficient is None else options.choice("efficient", efficient, ("one_step", "direct")),
+            None if efficient is None else options.choice("efficient", efficient, Efficient),
             options.whole("series_order", series_order, most=MAX_ORDER),
-            options.choice("variance", variance, ("sandwich", "series")),
-            options.choice("solver", search, solver.SOLVERS),
+            options.choice("variance", variance, RankVariance),
+            options.choice("solver", search, Solver),
             options.whole("starts", starts, least=1, most=len(_START_TILTS)),
             seed,
         )
@@ -63,31 +67,46 @@ class Stage:
 @dataclass(frozen=True)
 class Fit:
     method: Method
+    strength: Strength
     start: Start
     first: Stage
     efficient: Stage | None
 
     @classmethod
-    def of(cls, paths: Paths, compliance: float, method: Method) -> "Fit":
+    def of(cls, paths: Paths, method: Method) -> "Fit":
+        if method.needs_series:
+            asked = (
+                option("efficient", method.efficient) if method.efficient else option("variance", "series")
+            )
+            require_fixed_treatment(paths, asked)
+        compared = comparison(paths.people)
+        strength = Strength.of(compared, compared.treatment)
+        compliance = strength.difference
         equations, start = FirstStage(paths), likelihood_start(paths, compliance)
         if paths.model.size == 1:
             first = _only_effect(equations, start, compliance)
         else:
             first = Stage(equations, _first_stage(equations, start, method))
         if not method.needs_series:
-            return cls(method, start, first, None)
+            return cls(method, strength, start, first, None)
         optimal = Optimal.fitted(paths, first.solution.theta, method.series_order)
         efficient = None
         if method.efficient is not None:
             efficient = Stage(optimal, _efficient(optimal, first.solution, start, method))
         if method.variance == "series":
             first = replace(first, solution=_by_series(equations, optimal, first.solution))
-        return cls(method, start, first, efficient)
+        return cls(method, strength, start, first, efficient)
+
+    def bootstrap(self, inference: Inference) -> Draws | None:
+        """Draws of the first stage's estimates, and then of the last stage's."""
+        paths = self.first.equations.paths
+        units, terms = np.tile(paths.model.units, 2), [*paths.model.terms, *paths.model.terms]
+        return bootstrap_within_arms(paths.people, lambda drawn: self.refit(drawn) / units, terms, inference)
 
     def refit(self, weights: Floats) -> Floats:
         """The estimates of the first stage and of the last under other weights, from this fit's own."""
         paths, method, axes = self.first.equations.paths, self.method, self.start.axes
-        equations = FirstStage(Paths.of(paths.periods.reweighted(weights), paths.model))
+        equations = FirstStage(Paths.of(paths.people.reweighted(weights), paths.model))
         found = solver.approach(equations, self.first.solution, axes)
         if found.statistic > small_statistic(equations):
             found = _search(equations, solver.linearised(equations, found.theta, found.axes), axes, method)

@@ -41,7 +41,7 @@ class Transformed(NamedTuple):
 
 @dataclass(frozen=True)
 class Paths:
-    periods: Periods
+    people: Spells
     model: RankModel
     covariates: Floats  # (periods, k), standardised
     first: Ints  # person i has the segments first[i] to first[i + 1] - 1
@@ -51,8 +51,8 @@ class Paths:
     length: Floats  # infinite for a person's last
 
     @classmethod
-    def of(cls, periods: Periods, model: RankModel) -> "Paths":
-        breaks = model.timing.segment_starts()
+    def of(cls, people: Spells, model: RankModel) -> "Paths":
+        periods, breaks = people.history, model.timing.segment_starts()
         lowest = np.searchsorted(breaks, periods.start, side="right") - 1
         counts = np.maximum(np.searchsorted(breaks, periods.stop) - lowest, 1)
         opening = np.append(0, np.cumsum(counts))
@@ -61,11 +61,11 @@ class Paths:
         start = np.maximum(breaks[stretch], periods.start[period])
         stop = np.minimum(np.append(breaks[1:], np.inf)[stretch], periods.stop[period])
         standardised = np.asfortranarray((periods.covariates - model.centre) / model.spread)
-        return cls(periods, model, standardised, opening[periods.first], period, stretch, start, stop - start)
+        return cls(people, model, standardised, opening[periods.first], period, stretch, start, stop - start)
 
     @property
-    def people(self) -> Spells:
-        return self.periods.people
+    def periods(self) -> Periods:
+        return self.people.history
 
     @cached_property
     def person(self) -> Ints:
@@ -161,8 +161,7 @@ class Paths:
 
     def spread(self) -> "Paths":
         """The paths with each grouped exit spread over its period."""
-        people = replace(self.people, grouped="spread")
-        return replace(self, periods=replace(self.periods, people=people))
+        return replace(self, people=replace(self.people, grouped="spread"))
 
     @property
     def as_points(self) -> tuple["Paths", Ints]:
@@ -176,14 +175,14 @@ class Paths:
         counts = np.where(people.event, POINTS_PER_PERIOD, 1)
         owner = np.repeat(np.arange(len(people)), counts)
         shift = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner] - 0.5
-        periods = self.periods.take(owner)
+        copies = people.take(owner)
         points = replace(
-            periods.people,
-            duration=periods.people.duration + shift,
+            copies,
+            duration=copies.duration + shift,
             weights=(people.weights / counts)[owner],
             grouped=None,
         )
-        return Paths.of(replace(periods, people=points), self.model), owner
+        return Paths.of(points, self.model), owner
 
     @cached_property
     def _stretches(self) -> tuple[Ints, Ints]:

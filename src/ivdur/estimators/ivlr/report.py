@@ -8,16 +8,15 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.errors import option
-from ivdur.estimators.ivlr.design import comparison
 from ivdur.estimators.ivlr.fit import Fit, Stage, small_statistic
 from ivdur.estimators.ivlr.inversion import inverted_set
 from ivdur.estimators.ivlr.model import RankModel
 from ivdur.estimators.ivlr.paths import Paths
+from ivdur.estimators.ivlr.problem import comparison
 from ivdur.estimators.ivlr.result import IvlrResult
 from ivdur.estimators.ivlr.solver import invert
 from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import critical_value, estimate_rows, format_number
-from ivdur.inference.strength import Strength
 from ivdur.rank.long_periods import long_period_warnings, weight_changes
 from ivdur.results.arms import arm_facts, design_warnings, head_counts
 from ivdur.toolkit.wording import listing
@@ -33,7 +32,6 @@ _TITLES = {None: "first stage", "one_step": "one-step efficient", "direct": "eff
 class Report:
     fit: Fit
     n: int
-    strength: Strength
     recensor: str
     inference: Inference
     data_warnings: Sequence[str]
@@ -77,7 +75,7 @@ class Report:
             ),
             warnings=(
                 *self.data_warnings,
-                *design_warnings(comparison(self._paths.periods), self.strength, self.recensor),
+                *design_warnings(comparison(self._paths.people), self.fit.strength, self.recensor),
                 *_model_warnings(self._paths, solution.theta),
                 *self._root_warnings(first is not None),
                 *self._weak_directions(stage),
@@ -86,7 +84,7 @@ class Report:
                 *(draws.warnings() if draws else ()),
             ),
             statistic=solution.statistic,
-            instrument_f=self.strength.f_statistic,
+            instrument_f=self.fit.strength.f_statistic,
             _sets=tuple((term, accepted.pieces) for term, accepted in sets.items()),
             first_stage=first,
             _stage=stage,
@@ -96,8 +94,8 @@ class Report:
     def _sample_facts(self, theta: Floats) -> list[tuple[str, str]]:
         periods, people, kept = self._paths.periods, self._paths.people, self._paths.durations(theta)[1]
         if not periods.varies(periods.instrument):
-            return arm_facts(people, kept, self.strength)
-        instrument = arm_facts(rows := comparison(periods), rows.event, self.strength)[-1]
+            return arm_facts(people, kept, self.fit.strength)
+        instrument = arm_facts(rows := comparison(people), rows.event, self.fit.strength)[-1]
         return [("Everybody", ", ".join(head_counts(people, np.full(len(people), True), kept))), instrument]
 
     def _root_warnings(self, efficient: bool) -> list[str]:

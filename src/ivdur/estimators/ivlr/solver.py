@@ -12,7 +12,6 @@ from ivdur.errors import EstimationError, option
 from ivdur.estimators.ivlr.equations import Equations, score_statistic
 from ivdur.toolkit.wording import listing
 
-SOLVERS = ("powell", "anneal")
 LARGEST = 20.0  # parameters are logs, or coefficients of standardised covariates
 _SECANT_ERRORS = 1.5  # slopes are taken over this many standard errors on either side,
 _WIDEST_SECANT = 0.75  # but no further than this

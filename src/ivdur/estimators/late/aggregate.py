@@ -8,7 +8,6 @@ import numpy as np
 from ivdur.arrays import Bools, Floats
 from ivdur.estimators.late.market import EMPTY, GROUPS, POPULATION, TYPES, MarketFit
 
-CAPS = ("market", "total", "none")
 QUANTITIES = ("effect", "y1", "y0")
 # What the instrument alone does not identify.
 NEED_SELECTION = (

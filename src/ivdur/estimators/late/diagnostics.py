@@ -11,13 +11,13 @@ from ivdur.estimators.late.aggregate import Aggregate, term_name
 from ivdur.estimators.late.market import ALWAYS_TAKER, COMPLIER, GROUPS, NEVER_TAKER, POPULATION, MarketFit
 from ivdur.estimators.late.sample import MarketSample, market_list
 from ivdur.inference.bootstrap import Draws
+from ivdur.inference.strength import share_f_statistic, weak_instrument_warnings
 from ivdur.toolkit.wording import listing
 
 # A row lacks overlap if its score is this far beyond the other arm's, or this sure of its own arm.
 _BEYOND, _CERTAIN = 0.05, 0.01
 _TOLERATED_SHARE = 0.02
 _RARE_SHARE, _RARE_ROWS = 0.05, 30
-_WEAK_F = 10
 
 PEOPLE = {COMPLIER: "compliers", ALWAYS_TAKER: "always-takers", NEVER_TAKER: "never-takers"}
 
@@ -72,11 +72,11 @@ def draw_warnings(
                 "rest on the other draws."
             )
     share, error = result.shares[COMPLIER], frame["complier_share"].std()
-    if share**2 < _WEAK_F * error**2:
-        yield (
-            f"The instrument is weak: the share of compliers is {share:.3f} with a standard error of "
-            f"{error:.3f}. The compliers' estimates may be biased and their intervals unreliable."
-        )
+    yield from weak_instrument_warnings(
+        share_f_statistic(share, error**2),
+        f"The share of compliers is {share:.3f} with a standard error of {error:.3f}. Their estimates may be "
+        "biased and their intervals unreliable.",
+    )
 
 
 def _where(sample: MarketSample, fits: Sequence[MarketFit]) -> str:

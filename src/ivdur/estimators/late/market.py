@@ -16,7 +16,6 @@ from ivdur.estimators.late.sample import Market, MarketSample
 GROUPS = ("complier", "treated_complier", "always_taker", "never_taker", "population")
 COMPLIER, TREATED_COMPLIER, ALWAYS_TAKER, NEVER_TAKER, POPULATION = range(len(GROUPS))
 TYPES = (COMPLIER, ALWAYS_TAKER, NEVER_TAKER)
-DECOMPOSITIONS = ("population", "subgroup")
 EMPTY = 1e-10  # a share that is zero but for rounding
 
 

@@ -5,11 +5,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
-from ivdur.estimators.late.aggregate import term_name
+from ivdur.data.columns import Columns
+from ivdur.estimators.late import diagnostics, tables
+from ivdur.estimators.late.aggregate import NEED_SELECTION, term_name, terms
 from ivdur.estimators.late.market import GROUPS
-from ivdur.inference.estimates import Estimate, format_number
+from ivdur.estimators.late.problem import LateFit
+from ivdur.inference.bootstrap import Draws, Inference
+from ivdur.inference.estimates import Estimate, estimate_rows, format_number
 from ivdur.results.base import Result
 
 if TYPE_CHECKING:
@@ -85,3 +90,41 @@ class LateResult(Result):
             verdict = "not identified" if math.isnan(test.p_value) else f"p = {format_number(test.p_value)}"
             facts.append(("Equal effects *", f"{pair}: {verdict}"))
         return facts
+
+
+def late_result(
+    fit: LateFit, inference: Inference, draws: Draws | None, short: int, columns: Columns
+) -> LateResult:
+    """`short` counts the draws that lack a market."""
+    sample, fits, result = fit.sample, fit.markets, fit.total
+    outcomes, names, values = sample.outcome_names, terms(sample.outcome_names), result.values()
+    warnings = [*columns.warnings, *inference.warnings]
+    warnings += diagnostics.fit_warnings(sample, fits, result, fit.method.trim)
+    if draws is not None:
+        warnings += diagnostics.draw_warnings(sample, result, draws, short)
+    errors = np.full(len(names), np.nan) if draws is None else draws.std_errors()
+    return LateResult(
+        method="late",
+        title="Effects by compliance type (Frölich and Lechner)",
+        n=int(sum(fit.kept.sum() for fit in fits)),
+        estimates=estimate_rows(names, values, errors, inference, draws),
+        interval=inference.interval,
+        level=inference.level,
+        facts=(
+            *([("Markets", f"{len(fits):,}")] if sample.by_market else []),
+            ("Regressors", f"{len(sample.covariate_names):,}"),
+            ("Marked *", "assumes selection on observables as well as a valid instrument"),
+        ),
+        warnings=tuple(warnings),
+        outcomes=outcomes,
+        need_selection=tuple(term_name(base, name, outcomes) for name in outcomes for base in NEED_SELECTION),
+        _draws=draws,
+        _tables={
+            "tests": tables.tests(outcomes, values, draws, inference.level),
+            "markets": tables.markets(sample, fits),
+            "market_estimates": tables.market_estimates(sample, fits, result),
+            "dropped": tables.dropped(sample, fits),
+            "bandwidths": tables.bandwidths(sample, fits),
+            "scores": tables.scores(sample, fits, columns.index),
+        },
+    )

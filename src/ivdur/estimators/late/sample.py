@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from ivdur.arrays import Bools, Floats, Ints
+from ivdur.data.arms import require_treatment_varies
 from ivdur.data.columns import Columns, matching_columns
 from ivdur.data.covariates import Covariates
 from ivdur.data.hints.outcomes import check_outcome
 from ivdur.data.hints.repeats import check_counts, check_repeats
 from ivdur.data.hints.roles import check_roles
-from ivdur.data.spells import read_cluster, read_weights
+from ivdur.data.reading import read_cluster, read_weights
 from ivdur.errors import OptionError, option
 from ivdur.inference.bootstrap import Resampler
 from ivdur.toolkit.wording import did_you_mean, listing
@@ -94,11 +95,7 @@ def read_sample(
 
     levels = _instrument_levels(columns, instrument)
     markets, rows = _split_markets(columns, market, instrument, levels, people)
-    if treated[rows].all() or not treated[rows].any():
-        columns.fail(
-            f"{'everybody' if treated[rows].any() else 'nobody'} is treated according to column "
-            f"{columns.name(treatment)!r}, so there is no effect to estimate. Check {option('treatment')}."
-        )
+    require_treatment_varies(columns, treatment, treated[rows])
     sample = MarketSample(
         outcomes=np.array([values[rows] for values in outcomes.values()]),
         outcome_names=tuple(outcomes),

@@ -1,27 +1,24 @@
 """`ivdur.mph`: maximum likelihood for the mixed proportional hazard model."""
 
 from collections.abc import Sequence
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from ivdur import options
-from ivdur.arrays import Bools, Floats
-from ivdur.data.arms import require_clusters
-from ivdur.data.columns import Columns
-from ivdur.data.covariates import require_full_rank
-from ivdur.data.spells import Spells, read_spells
-from ivdur.errors import OptionError, option
+from ivdur.data.reading import read_spells
 from ivdur.estimators.calling import logs_warnings
-from ivdur.hazard.fit import VARIANCES
-from ivdur.hazard.problem import HazardProblem
+from ivdur.estimators.mph.problem import (
+    bootstrap_within_treatments,
+    build_problem,
+    parse_treatments,
+    parse_variance,
+)
 from ivdur.hazard.selection import choose
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
-from ivdur.inference.bootstrap import Inference, Resampler, run_bootstrap
+from ivdur.inference.bootstrap import Inference
 from ivdur.results.hazard import MphResult, hazard_result
-
-MAX_TREATMENTS = 8
+from ivdur.toolkit.choices import BaselineKind, Grouped, HazardVariance, HeterogeneityKind, WaldOrBootstrap
 
 
 @logs_warnings
@@ -35,17 +32,17 @@ def mph(
     censor_time: float | str | None = None,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
-    baseline: str = "step",
-    knots: Sequence[float] | str | None = None,
-    heterogeneity: str = "mass_points",
-    mass_points: int | str = 1,
+    baseline: BaselineKind = "step",
+    knots: Sequence[float] | Literal["each"] | None = None,
+    heterogeneity: HeterogeneityKind = "mass_points",
+    mass_points: int | Literal["auto"] = 1,
     starts: int = 4,
-    grouped: str | None = None,
+    grouped: Grouped | None = None,
     weights: str | None = None,
     cluster: str | None = None,
-    variance: str | None = None,
+    variance: HazardVariance | None = None,
     check: bool = True,
-    interval: str = "wald",
+    interval: WaldOrBootstrap = "wald",
     level: float = 0.95,
     bootstrap: int | range | None = None,
     seed: int = 0,
@@ -85,85 +82,47 @@ def mph(
         seed: Seed of the random starts and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
+
+    Returns:
+        The effects on the log hazard, then the covariates, the baseline and the heterogeneity. Its `checks()`
+        and `sensitivity()` say how far the model can be trusted.
+
+    Examples:
+        >>> import ivdur
+        >>> data = ivdur.simulate(n=4000, effect=0.4)  # synthetic
+        >>> fit = ivdur.mph(
+        ...     data, duration="weeks", censor_time=52, treatment="offered", covariates="age", mass_points=2
+        ... )
+        >>> fit.tidy().round(2).head(1)
+                term  estimate  std_error  ci_low  ci_high
+        0  treatment      0.34       0.04    0.26     0.41
     """
-    inference = Inference.parse(
-        interval=interval,
-        allowed=("wald", "bootstrap"),
-        level=level,
-        bootstrap=bootstrap,
-        seed=seed,
-        cores=cores,
-    )
-    specification = Specification.parse(
-        baseline=baseline,
-        heterogeneity=heterogeneity,
-        knots=knots,
-        mass_points=mass_points,
-        starts=starts,
-        seed=seed,
-        check=check,
-    )
-    variance = options.choice("variance", variance or ("sandwich" if cluster else "hessian"), VARIANCES)
-    if cluster and variance != "sandwich":
-        raise OptionError(f"{option('cluster')} needs {option('variance', 'sandwich')}.")
-    specs = _treatment_specs(treatment)
-    if not specs and (window is not None or effect_knots is not None):
-        raise OptionError(f"{option('window')} and {option('effect_knots')} need a {option('treatment')}.")
+    inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=WaldOrBootstrap)
+    specification = Specification.parse(baseline, heterogeneity, knots, mass_points, starts, seed, check)
+    covariance = parse_variance(variance, cluster)
+    treatments = parse_treatments(treatment, timed=window is not None or effect_knots is not None)
+
     spells, columns = read_spells(
         data,
         duration=duration,
         event=event,
         censor_time=censor_time,
+        treatment=treatments[0] if treatments else None,
+        further_treatments=treatments[1:],
         covariates=covariates,
         weights=weights,
         cluster=cluster,
         grouped=grouped,
         drop_missing=drop_missing,
-        other_columns=specs,
         breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
-    columns.warnings += options.level_warnings(level)
-    counted = spells.weights > 0
-    specification.refuse_instant_exits(columns, duration, counted & spells.event & (not grouped))
-    spells = specification.for_likelihood(spells.take(counted))
-    treatments = {
-        "treatment" if len(specs) == 1 else f"treatment({spec})": _treated(columns, spec, spells, counted)
-        for spec in specs
-    }
+    specification.refuse_instant_exits(spells, columns, duration)
+    spells = spells.take(spells.weights > 0)
     timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
-    require_full_rank(columns, spells.covariates, spells.covariate_names)
-    problem = HazardProblem(specification.model(spells, timing, treatments, columns), specification, variance)
-    choice, draws = choose(problem, inference.level), None
-    if inference.draws:
-        pattern = np.unique(problem.model.treatments, axis=0, return_inverse=True)[1].ravel()
-        resampler = Resampler(
-            spells.weights, within=pattern, cluster=spells.cluster, sort_keys=spells.sort_keys()
-        )
-        draws = run_bootstrap(
-            lambda drawn: choice.redrawn(problem, drawn)[1], choice.fit.terms, resampler, inference
-        )
-    return hazard_result(problem, choice, inference, n=len(columns), warnings=columns.warnings, draws=draws)
+    problem = build_problem(spells, columns, treatments, timing, specification, covariance)
 
+    choice = choose(problem, inference.level)
+    draws = bootstrap_within_treatments(problem, choice, inference)
 
-def _treatment_specs(treatment: str | Sequence[str] | None) -> list[str]:
-    specs = [] if treatment is None else [treatment] if isinstance(treatment, str) else list(treatment)
-    if len(specs) > MAX_TREATMENTS:
-        raise OptionError(f"{option('treatment')} takes one column, or a list of up to {MAX_TREATMENTS}.")
-    return specs
-
-
-def _treated(columns: Columns, spec: str, spells: Spells, counted: Bools) -> Floats:
-    treated = columns.binary("treatment", spec)[counted]
-    if treated.all() or not treated.any():
-        columns.fail(
-            f"{'everybody' if treated.any() else 'nobody'} is treated according to column "
-            f"{columns.name(spec)!r}, so there is no effect to estimate. Check {option('treatment')}."
-        )
-    for group, rows in (("treated", treated), ("untreated", ~treated)):
-        if not spells.event[rows].any():
-            columns.fail(
-                f"the {group} spells of column {columns.name(spec)!r} have no exits, so the effect is "
-                f"infinite. Check {option('event')} and {option('censor_time')}."
-            )
-        require_clusters(spells, rows, columns, f"the {group} group")
-    return 1.0 * treated
+    warnings = [*columns.warnings, *inference.warnings]
+    return hazard_result(problem, choice, inference, n=columns.rows_read, warnings=warnings, draws=draws)

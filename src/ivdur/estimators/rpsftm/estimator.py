@@ -1,28 +1,25 @@
 """`ivdur.rpsftm`: Robins and Tsiatis's rank-preserving structural failure time model."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from ivdur import options
-from ivdur.arrays import Floats
-from ivdur.data.arms import require_two_arms
-from ivdur.data.columns import Columns
-from ivdur.data.hints.roles import check_exposure, check_roles
-from ivdur.data.spells import read_spells
-from ivdur.errors import OptionError, option
+from ivdur.data.arms import require_comparable_arms
+from ivdur.data.hints.roles import check_roles
+from ivdur.data.reading import read_spells
 from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.rpsftm.problem import (
+    SwitchingProblem,
+    counted_people,
+    parse_received,
+)
+from ivdur.estimators.rpsftm.result import rpsftm_result
 from ivdur.hazard.timing import Timing
-from ivdur.inference.bootstrap import Inference, bootstrap_within_arms
-from ivdur.rank.estimating import EstimatingFunction
-from ivdur.rank.root import INTERVALS, Root
-from ivdur.rank.transform import parse_recensoring, plain_clock
-from ivdur.results.rank import RankResult, result_fields
-
-# A share computed from times rounded on export may stray this far outside [0, 1].
-_EXPOSURE_ROUNDING = 1e-4
+from ivdur.inference.bootstrap import Inference
+from ivdur.rank.root import Root
+from ivdur.rank.transform import parse_recensoring
+from ivdur.results.rank import RankResult
+from ivdur.toolkit.choices import Grouped, RankInterval, Recensor
 
 
 @logs_warnings
@@ -37,14 +34,14 @@ def rpsftm(
     censor_time: float | str | None = None,
     window: float | None = None,
     effect_modifier: str | None = None,
-    grouped: str | None = None,
-    recensor: str = "switching",
+    grouped: Grouped | None = None,
+    recensor: Recensor = "switching",
     recensor_at: float | None = None,
     search_range: Sequence[float] = (-1.0, 1.0),
     weights: str | None = None,
     strata: str | None = None,
     cluster: str | None = None,
-    interval: str = "inverted",
+    interval: RankInterval = "inverted",
     level: float = 0.95,
     bootstrap: int | range | None = None,
     seed: int = 0,
@@ -78,20 +75,21 @@ def rpsftm(
         seed: Seed of the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
+
+    Returns:
+        The term `treatment`, which is ψ, with every root found, the `confidence_set` and `test()`.
+
+    Examples:
+        >>> import ivdur
+        >>> data = ivdur.simulate(n=4000, effect=0.4)  # synthetic
+        >>> fit = ivdur.rpsftm(data, duration="weeks", treatment="treated", instrument="offered", censor_time=52)
+        >>> fit.tidy().round(2).head(1)
+                term  estimate  std_error  ci_low  ci_high
+        0  treatment      0.45       0.05    0.34     0.55
     """
-    inference = Inference.parse(
-        interval=interval, allowed=INTERVALS, level=level, bootstrap=bootstrap, seed=seed, cores=cores
-    )
-    received = treatment if exposure is None else exposure
-    if received is None or (treatment is not None and exposure is not None):
-        raise OptionError(
-            f"give either {option('treatment')} (who was treated) or {option('exposure')} (the share of time "
-            "spent treated)."
-        )
-    if exposure is not None and window is not None:
-        raise OptionError(
-            f"{option('exposure')} already says how long the treatment lasted: drop {option('window')}."
-        )
+    inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
+    received = parse_received(treatment, exposure, window)
+
     spells, columns = read_spells(
         data,
         duration=duration,
@@ -107,60 +105,13 @@ def rpsftm(
         other_columns=[exposure, effect_modifier],
         breaks={"window": window},
     )
-    columns.warnings += options.level_warnings(level)
     check_roles(columns, duration=duration, event=event, effect_modifier=effect_modifier)
-    if exposure is not None:
-        spells = replace(spells, treatment=_read_exposure(columns, exposure))
-        check_exposure(columns, exposure, spells.treatment, spells.duration)
-    counted = spells.weights > 0
-    spells = spells.take(counted)
-    require_two_arms(spells, columns, instrument, received)
-    modifier = None
-    if effect_modifier is not None:
-        modifier = columns.numeric(effect_modifier)
-        columns.refuse(modifier < 0, effect_modifier, "is negative", "An effect modifier must be 0 or more.")
-        modifier = modifier[counted]
-        if not modifier[spells.treatment > 0].any():
-            columns.fail(
-                f"column {columns.name(effect_modifier)!r} is zero for all the treated. Use another."
-            )
+    spells, modifier = counted_people(spells, columns, exposure, effect_modifier)
+    require_comparable_arms(spells, columns, instrument, received)
     recensoring = parse_recensoring(spells, recensor, recensor_at, Timing.parse(spells, window=window).window)
-    root = Root.of(EstimatingFunction(spells, plain_clock, recensoring, modifier), search_range)
+    problem = SwitchingProblem(spells, recensoring, modifier)
 
-    def refit(drawn: Floats) -> Floats:
-        rows = drawn > 0
-        function = EstimatingFunction(
-            spells.reweighted(drawn),
-            plain_clock,
-            replace(recensoring, rows=recensoring.rows[rows]),
-            None if modifier is None else modifier[rows],
-        )
-        return np.array([root.of_draw(function)])
+    root = Root.of(problem.function(), search_range)
+    draws = problem.bootstrap(root, inference)
 
-    draws = bootstrap_within_arms(spells, refit, ["treatment"], inference, extra=modifier)
-    return RankResult(
-        method="rpsftm",
-        title="Rank-preserving structural failure time model",
-        n=len(columns),
-        **result_fields(
-            root,
-            root.variance(),
-            inference,
-            draws,
-            recensor=recensor,
-            ratio_name="Acceleration factor",
-            warnings=columns.warnings,
-        ),
-    )
-
-
-def _read_exposure(columns: Columns, name: str) -> Floats:
-    share = columns.numeric(name)
-    columns.refuse(
-        np.abs(share - 0.5) > 0.5 + _EXPOSURE_ROUNDING,
-        name,
-        "is outside [0, 1]",
-        "The exposure is the time treated divided by the observed duration.",
-    )
-    # So that an arm in which nobody switches is recognised despite rounding.
-    return np.where(share < 1e-9, 0.0, np.where(share > 1 - 1e-9, 1.0, share))
+    return rpsftm_result(root, inference, draws, recensor, columns)

@@ -1,27 +1,22 @@
 """`ivdur.two_stage_rank`: Bijwaard and Ridder's two-stage linear rank estimator."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
-from ivdur import options
-from ivdur.data.arms import require_two_arms
-from ivdur.data.covariates import require_full_rank
-from ivdur.data.hints.roles import check_grouping, check_roles
-from ivdur.data.spells import read_spells
-from ivdur.errors import option
+from ivdur.data.hints.roles import check_roles
+from ivdur.data.reading import read_spells
 from ivdur.estimators.calling import logs_warnings
-from ivdur.estimators.two_stage_rank.result import TwoStageResult, _result
-from ivdur.estimators.two_stage_rank.second_stage import TwoStageProblem
-from ivdur.estimators.two_stage_rank.stored import restore_choice
-from ivdur.hazard.selection import choose
+from ivdur.estimators.two_stage_rank.problem import TwoStageProblem, compared_people
+from ivdur.estimators.two_stage_rank.result import TwoStageResult, two_stage_result
+from ivdur.estimators.two_stage_rank.stored import choose_or_restore
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
-from ivdur.rank.root import INTERVALS
 from ivdur.rank.transform import parse_recensoring
 from ivdur.results.base import Result
+from ivdur.toolkit.choices import BaselineKind, Grouped, HeterogeneityKind, RankInterval, Recensor
 
 if TYPE_CHECKING:
     pass
@@ -38,13 +33,13 @@ def two_stage_rank(
     covariates: str | Sequence[str] | None = None,
     censor_time: float | str | None = None,
     window: float | None = None,
-    baseline: str = "step",
-    knots: Sequence[float] | str | None = None,
-    heterogeneity: str = "mass_points",
-    mass_points: int | str = 1,
+    baseline: BaselineKind = "step",
+    knots: Sequence[float] | Literal["each"] | None = None,
+    heterogeneity: HeterogeneityKind = "mass_points",
+    mass_points: int | Literal["auto"] = 1,
     starts: int = 4,
-    grouped: str | None = None,
-    recensor: str = "all",
+    grouped: Grouped | None = None,
+    recensor: Recensor = "all",
     recensor_at: float | None = None,
     search_range: Sequence[float] = (-1.0, 1.0),
     subgroup: str | None = None,
@@ -53,7 +48,7 @@ def two_stage_rank(
     strata: str | None = None,
     cluster: str | None = None,
     check: bool = True,
-    interval: str = "wald",
+    interval: RankInterval = "wald",
     level: float = 0.95,
     bootstrap: int | range | None = None,
     seed: int = 0,
@@ -99,19 +94,24 @@ def two_stage_rank(
         seed: Seed of the random starts and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
+
+    Returns:
+        The effect on the log hazard, and then the terms of the `first_stage`.
+
+    Examples:
+        >>> import ivdur
+        >>> data = ivdur.simulate(n=4000, effect=0.4)  # synthetic
+        >>> fit = ivdur.two_stage_rank(
+        ...     data, duration="weeks", treatment="treated", instrument="offered", censor_time=52,
+        ...     covariates=["age", "female"], mass_points=2,
+        ... )
+        >>> fit.tidy().round(2).head(1)
+                term  estimate  std_error  ci_low  ci_high
+        0  treatment      0.45       0.05    0.35     0.55
     """
-    inference = Inference.parse(
-        interval=interval, allowed=INTERVALS, level=level, bootstrap=bootstrap, seed=seed, cores=cores
-    )
-    specification = Specification.parse(
-        baseline=baseline,
-        heterogeneity=heterogeneity,
-        knots=knots,
-        mass_points=mass_points,
-        starts=starts,
-        seed=seed,
-        check=check,
-    )
+    inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
+    specification = Specification.parse(baseline, heterogeneity, knots, mass_points, starts, seed, check)
+
     spells, columns = read_spells(
         data,
         duration=duration,
@@ -128,36 +128,15 @@ def two_stage_rank(
         other_columns=[subgroup],
         breaks={"knots": knots, "window": window},
     )
-    columns.warnings += options.level_warnings(level)
     check_roles(columns, duration=duration, event=event, subgroup=subgroup)
-    check_grouping(columns, "subgroup", subgroup, spells.duration)
-    counted = spells.weights > 0
-    compared = counted if subgroup is None else counted & columns.binary("subgroup", subgroup)
-    require_two_arms(spells.take(compared), columns, instrument, treatment)
-    columns.refuse(
-        counted & ~spells.instrument & (spells.treatment > 0),
-        treatment,
-        "has a treated member of the control group",
-        "The first stage learns the untreated hazard from the controls, so none may be treated. "
-        f"Check the coding of {option('instrument')}, or use rpsftm or ivlr, which allow it.",
-    )
-    exits = counted & spells.event & ~spells.instrument
-    specification.refuse_instant_exits(columns, duration, exits & (not grouped))
-    spells, compared = spells.take(counted), compared[counted]
-    controls, where = specification.for_likelihood(spells.take(~spells.instrument)), " in the control group"
+    specification.refuse_instant_exits(spells, columns, duration, ~spells.instrument)
+    spells, compared = compared_people(spells, columns, treatment, instrument, subgroup)
     timing = Timing.parse(spells, knots=knots, window=window)
-    require_full_rank(columns, controls.covariates, controls.covariate_names, where)
-    problem = TwoStageProblem(
-        specification.model(controls, Timing(timing.knots), {}, columns, where),
-        specification,
-        "sandwich" if cluster else "hessian",
-        spells=spells,
-        compared=compared,
-        recensoring=parse_recensoring(spells.take(compared), recensor, recensor_at, timing.window),
-        search_range=search_range,
-    )
-    if first_stage is None:
-        choice = choose(problem, inference.level)
-    else:
-        choice = restore_choice(problem, first_stage, inference.level)
-    return _result(problem, choice, inference, recensor, n=len(columns), warnings=columns.warnings)
+    recensoring = parse_recensoring(spells.take(compared), recensor, recensor_at, timing.window)
+    problem = TwoStageProblem.of(spells, columns, compared, timing, specification, recensoring, search_range)
+
+    choice = choose_or_restore(problem, first_stage, inference.level)
+    second = problem.solve(choice.fit, check=specification.check)
+    draws = problem.bootstrap(choice, second, inference)
+
+    return two_stage_result(problem, choice, second, inference, draws, recensor, columns)

@@ -1,19 +1,17 @@
 """The result of `ivdur.two_stage_rank`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from ivdur.arrays import Floats
-from ivdur.estimators.two_stage_rank.second_stage import TwoStageProblem
+from ivdur.data.columns import Columns
+from ivdur.estimators.two_stage_rank.problem import SecondStage, TwoStageProblem
 from ivdur.estimators.two_stage_rank.variance import model_based_std_error, special_case_std_error
 from ivdur.hazard.problem import HazardProblem
 from ivdur.hazard.selection import Choice
 from ivdur.hazard.sensitivity import Sensitivity
-from ivdur.inference.bootstrap import Inference, bootstrap_within_arms
+from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import format_number
 from ivdur.results.analysis import Analysis
 from ivdur.results.hazard import MphResult, SensitivityTable, hazard_result
@@ -45,24 +43,16 @@ class TwoStageResult(RankResult):
         return figure
 
 
-def _result(
+def two_stage_result(
     problem: TwoStageProblem,
     choice: Choice,
+    second: SecondStage,
     inference: Inference,
+    draws: Draws | None,
     recensor: str,
-    *,
-    n: int,
-    warnings: Sequence[str],
+    columns: Columns,
 ) -> TwoStageResult:
-    first, spells, specification = choice.fit, problem.spells, problem.specification
-    root, variance, arms = problem.solve(first, check=specification.check)
-
-    def refit(drawn: Floats) -> Floats:
-        best, values = choice.redrawn(problem, drawn[~spells.instrument])
-        return np.append(root.of_draw(problem.function(best, drawn)), values)
-
-    terms = ["treatment", *first.terms]
-    draws = bootstrap_within_arms(spells, refit, terms, inference, extra=problem.compared)
+    first, specification, (root, variance, arms) = choice.fit, problem.specification, second
     # The checks belong to the whole fit, which reports them once.
     first_result = hazard_result(
         HazardProblem(problem.model, replace(specification, check=False), problem.variance),
@@ -94,11 +84,11 @@ def _result(
         *(nuisance if inference.interval == "bootstrap" else first_result.estimates),
     )
     fields["facts"] = (*fields["facts"], *analysis.facts)
-    fields["warnings"] = (*warnings, *analysis.warnings, *fields["warnings"])
+    fields["warnings"] = (*columns.warnings, *inference.warnings, *analysis.warnings, *fields["warnings"])
     return TwoStageResult(
         method="2slr",
         title="Two-stage linear rank estimator; rows after the first are the control group's first stage",
-        n=n,
+        n=columns.rows_read,
         first_stage=first_result,
         _checks=analysis.checks,
         _std_errors=std_errors,

@@ -21,7 +21,9 @@ _LARGEST_GAIN = 1e-2  # in log-likelihood, which leaves room for estimates round
 _REMEDY = f"Fit ivdur.mph to the control group with the same keywords, or leave out {option('first_stage')}."
 
 
-def restore_choice(problem: HazardProblem, stored: Result | pd.DataFrame, level: float) -> Choice:
+def choose_or_restore(problem: HazardProblem, stored: Result | pd.DataFrame | None, level: float) -> Choice:
+    if stored is None:
+        return choose(problem, level)
     table = stored.tidy() if isinstance(stored, Result) else stored
     if not isinstance(table, pd.DataFrame) or not {"term", "estimate"} <= set(table.columns):
         raise OptionError(f"{option('first_stage')} must be a result or its tidy() table. {_REMEDY}")

@@ -12,9 +12,9 @@ from ivdur.estimators.wof.design import moments_of
 from ivdur.estimators.wof.propensity import Propensity
 from ivdur.estimators.wof.sample import ComplierSample
 from ivdur.inference.sandwich import sum_of_squares
+from ivdur.inference.strength import share_f_statistic, weak_instrument_warnings
 
 _EXTREME_PROBABILITY = 0.02
-_WEAK_F = 10.0
 
 
 @dataclass(frozen=True)
@@ -113,12 +113,10 @@ class ComplierWeights:
         ]
 
     def warnings(self, share_variance: float) -> list[str]:
-        warnings = []
-        if self.share**2 < _WEAK_F * share_variance:
-            warnings.append(
-                f"The instrument is weak (F = {self.share**2 / share_variance:.1f}, below {_WEAK_F:g}): the "
-                "offer hardly changes who is treated, so neither the estimates nor their intervals are reliable."
-            )
+        warnings = weak_instrument_warnings(
+            share_f_statistic(self.share, share_variance),
+            "Neither the estimates nor their intervals are reliable.",
+        )
         if extreme := int((np.minimum(self.p, 1 - self.p) < _EXTREME_PROBABILITY).sum()):
             warnings.append(
                 f"In {extreme:,} rows the offer's probability is within {_EXTREME_PROBABILITY} of 0 or 1, so a "

@@ -1,32 +1,34 @@
 """`ivdur.wof`: Woutersen's weighted objective function estimator."""
 
 from collections.abc import Callable, Mapping, Sequence
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from ivdur import options
 from ivdur.data.covariates import Covariates
-from ivdur.errors import OptionError, option
 from ivdur.estimators.calling import logs_warnings
 from ivdur.estimators.wof.compliers import ComplierWeights
-from ivdur.estimators.wof.objectives.custom import SMOOTHNESS, custom
-from ivdur.estimators.wof.objectives.gmm import MEANS, MomentConditions, gmm
-from ivdur.estimators.wof.objectives.hazard import hazard, spells_of
-from ivdur.estimators.wof.objectives.max_score import max_score
-from ivdur.estimators.wof.objectives.quantile import quantile_regression
-from ivdur.estimators.wof.objectives.rank_correlation import rank_correlation
-from ivdur.estimators.wof.objectives.regression import binary_response, least_squares
-from ivdur.estimators.wof.propensity import PROPENSITIES, propensity_model
-from ivdur.estimators.wof.result import WofResult, _result
+from ivdur.estimators.wof.problem import fit_objective
+from ivdur.estimators.wof.propensity import propensity_model
+from ivdur.estimators.wof.resampling import resample
+from ivdur.estimators.wof.result import WofResult, wof_result
 from ivdur.estimators.wof.sample import read_sample
-from ivdur.estimators.wof.solution import Starts
-from ivdur.estimators.wof.specification import BINARY, ROUGH, check_keywords
+from ivdur.estimators.wof.specification import (
+    WeightedModel,
+    parse_conditioning,
+    parse_inference,
+)
 from ivdur.hazard.specification import Specification
-from ivdur.hazard.timing import Timing
-from ivdur.inference.bootstrap import Inference
-
-DEFAULT_DRAWS = 399
+from ivdur.toolkit.choices import (
+    BaselineKind,
+    Grouped,
+    HeterogeneityKind,
+    MeanKind,
+    ObjectiveName,
+    PropensityKind,
+    Smoothness,
+    WaldOrBootstrap,
+)
 
 
 @logs_warnings
@@ -35,33 +37,33 @@ def wof(
     *,
     treatment: str,
     instrument: str,
-    objective: str | Callable[..., object] = "mph",
+    objective: ObjectiveName | Callable[..., object] = "mph",
     duration: str | None = None,
     event: str | None = None,
     outcome: str | Sequence[str] | None = None,
     covariates: str | Sequence[str] | None = None,
-    propensity: str = "constant",
+    propensity: PropensityKind = "constant",
     propensity_covariates: str | Sequence[str] | None = None,
     strata: str | None = None,
     censor_time: float | str | None = None,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
-    baseline: str = "step",
-    knots: Sequence[float] | str | None = None,
-    heterogeneity: str = "mass_points",
-    mass_points: int | str = 1,
-    grouped: str | None = None,
+    baseline: BaselineKind = "step",
+    knots: Sequence[float] | Literal["each"] | None = None,
+    heterogeneity: HeterogeneityKind = "mass_points",
+    mass_points: int | Literal["auto"] = 1,
+    grouped: Grouped | None = None,
     quantile: float = 0.5,
     normalise: str | None = None,
-    moments: str | Callable[..., object] = "linear",
+    moments: MeanKind | Callable[..., object] = "linear",
     initial: Mapping[str, float] | None = None,
     pairs: bool = False,
-    smoothness: str = "smooth",
+    smoothness: Smoothness = "smooth",
     starts: int = 4,
     weights: str | None = None,
     cluster: str | None = None,
     check: bool = True,
-    interval: str | None = None,
+    interval: WaldOrBootstrap | None = None,
     level: float = 0.95,
     bootstrap: int | range | None = None,
     draw_size: int | None = None,
@@ -122,138 +124,64 @@ def wof(
         seed: Seed of the random starts and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
+
+    Returns:
+        The objective's terms among compliers, and then `complier_share`. Its `compliers()` describes them.
+
+    Examples:
+        >>> import ivdur
+        >>> data = ivdur.simulate(n=4000, effect=0.4)  # synthetic
+        >>> fit = ivdur.wof(
+        ...     data, duration="weeks", treatment="treated", instrument="offered", censor_time=52,
+        ...     covariates=["age", "female"], heterogeneity="gamma",
+        ... )
+        >>> fit.tidy().round(2).head(1)
+                term  estimate  std_error  ci_low  ci_high
+        0  treatment      0.47       0.05    0.36     0.57
     """
-    outcomes = check_keywords(
-        objective,
-        {
-            "duration": duration,
-            "event": event,
-            "outcome": outcome,
-            "censor_time": censor_time,
-            "window": window,
-            "effect_knots": effect_knots,
-            "baseline": None if baseline == "step" else baseline,
-            "knots": knots,
-            "heterogeneity": None if heterogeneity == "mass_points" else heterogeneity,
-            "mass_points": None if mass_points == 1 else mass_points,
-            "grouped": grouped,
-            "quantile": None if quantile == 0.5 else options.number("quantile", quantile, above=0, below=1),
-            "normalise": normalise,
-            "moments": None if moments == "linear" else moments,
-            "initial": initial,
-            "pairs": pairs or None,
-            "smoothness": None
-            if smoothness == "smooth"
-            else options.choice("smoothness", smoothness, SMOOTHNESS),
-            "draw_size": draw_size,
-        },
-    )
-    smooth = smoothness == "smooth" and objective not in ROUGH
-    inference = _parse_inference(smooth, interval, level, bootstrap, seed, cores)
-    specification = Specification.parse(
+    model = WeightedModel(
+        objective=objective,
+        duration=duration,
+        event=event,
+        outcome=outcome,
+        censor_time=censor_time,
+        grouped=grouped,
+        window=window,
+        effect_knots=effect_knots,
         baseline=baseline,
-        heterogeneity=heterogeneity,
         knots=knots,
+        heterogeneity=heterogeneity,
         mass_points=mass_points,
-        starts=starts,
-        seed=seed,
-        check=check,
+        quantile=quantile,
+        normalise=normalise,
+        moments=moments,
+        initial=initial,
+        pairs=pairs,
+        smoothness=smoothness,
+        draw_size=draw_size,
     )
+    outcomes = model.outcome_columns()
+    inference = parse_inference(model.smooth, interval, level, bootstrap, seed, cores)
+    specification = Specification.parse(baseline, heterogeneity, knots, mass_points, starts, seed, check)
+
     design = Covariates.parse(data, covariates)
+    conditioning = parse_conditioning(data, propensity, propensity_covariates, design, strata)
     sample = read_sample(
         data,
+        model,
         treatment=treatment,
         instrument=instrument,
         outcomes=outcomes,
-        binary_outcome=objective in BINARY,
-        duration=duration,
-        event=event,
-        censor_time=censor_time,
-        grouped=grouped,
         covariates=design,
-        conditioning=_parse_conditioning(data, propensity, propensity_covariates, design, strata),
+        conditioning=conditioning,
         strata=strata,
         weights=weights,
         cluster=cluster,
         drop_missing=drop_missing,
-        breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
-    sample.columns.warnings += options.level_warnings(level)
     weighted = ComplierWeights.of(sample, propensity_model(sample, propensity, instrument), sample.weights)
-    points = Starts(specification.starts, specification.seed)
-    if callable(objective):
-        solution = custom(
-            weighted, objective, initial, pairs=bool(pairs), smoothness=smoothness, starts=points
-        )
-    elif objective == "mph":
-        exits = np.isin(np.arange(len(sample.columns)), sample.position[sample.event])
-        specification.refuse_instant_exits(sample.columns, str(duration), exits & (not grouped))
-        spells = specification.for_likelihood(spells_of(weighted, grouped))
-        timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
-        solution = hazard(spells, weighted, timing, specification, inference.level)
-    elif objective == "least_squares":
-        solution = least_squares(weighted)
-    elif objective in ("probit", "logit"):
-        solution = binary_response(weighted, objective, points)
-    elif objective == "quantile":
-        solution = quantile_regression(weighted, float(quantile), points)
-    elif objective == "max_score":
-        solution = max_score(weighted, normalise, points)
-    elif objective == "rank_correlation":
-        solution = rank_correlation(weighted, normalise, points)
-    elif callable(moments):
-        solution = gmm(weighted, MomentConditions.supplied(sample, moments, initial), points)
-    else:
-        solution = gmm(
-            weighted,
-            MomentConditions.of_mean(sample, options.choice("moments", moments, MEANS), outcomes[0]),
-            points,
-        )
-    return _result(solution, weighted, inference, draw_size)
 
+    fit = fit_objective(model, weighted, specification, inference.level)
+    draws, resampling = resample(fit, weighted, inference, draw_size)
 
-def _parse_inference(
-    smooth: bool,
-    interval: str | None,
-    level: float,
-    bootstrap: int | range | None,
-    seed: int,
-    cores: int | None,
-) -> Inference:
-    if not smooth and interval == "wald":
-        raise OptionError(
-            f"this objective is not smooth, so it has no sandwich variance. Use {option('interval', 'bootstrap')}."
-        )
-    default = "wald" if smooth else "none" if bootstrap == 0 else "bootstrap"
-    return Inference.parse(
-        interval=default if interval is None else options.choice("interval", interval, ("wald", "bootstrap")),
-        allowed=("wald", "bootstrap", "none"),
-        level=level,
-        bootstrap=bootstrap,
-        seed=seed,
-        cores=cores,
-        default_draws=DEFAULT_DRAWS,
-    )
-
-
-def _parse_conditioning(
-    data: pd.DataFrame,
-    propensity: str,
-    spec: str | Sequence[str] | None,
-    covariates: Covariates,
-    strata: str | None,
-) -> Covariates:
-    """The W of P(R=1|W), apart from the strata."""
-    if options.choice("propensity", propensity, PROPENSITIES) == "constant":
-        if spec is not None:
-            raise OptionError(
-                f"{option('propensity_covariates')} needs {option('propensity', 'cells')} or "
-                f"{option('propensity', 'logit')}."
-            )
-        return Covariates()
-    conditioning = covariates if spec is None else Covariates.parse(data, spec)
-    if not conditioning.columns and strata is None:
-        raise OptionError(
-            f"{option('propensity', propensity)} needs {option('covariates')} or {option('propensity_covariates')}."
-        )
-    return conditioning
+    return wof_result(fit, weighted, inference, draws, resampling)

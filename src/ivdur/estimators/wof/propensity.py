@@ -15,8 +15,6 @@ from ivdur.optimise.binary import BinaryLikelihood
 from ivdur.optimise.newton import is_strict_maximum, maximise_within
 from ivdur.toolkit.wording import listing
 
-PROPENSITIES = ("constant", "cells", "logit")
-
 
 class Propensity(Protocol):
     @property

@@ -10,10 +10,9 @@ from ivdur.arrays import Floats
 from ivdur.errors import OptionError, option
 from ivdur.estimators.wof.compliers import ComplierWeights
 from ivdur.estimators.wof.design import SHARE_TERM
-from ivdur.estimators.wof.resampling import resample
 from ivdur.estimators.wof.solution import ObjectiveFit
 from ivdur.hazard.sensitivity import Sensitivity
-from ivdur.inference.bootstrap import Inference
+from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import critical_value, estimate_rows
 from ivdur.results.analysis import Analysis
 from ivdur.results.base import Result
@@ -95,14 +94,18 @@ class WofResult(Result):
         axes.legend(frameon=False, ncols=3, loc="upper center", columnspacing=0.8, handletextpad=0.2)
 
 
-def _result(
-    solution: ObjectiveFit, weights: ComplierWeights, inference: Inference, draw_size: int | None
+def wof_result(
+    solution: ObjectiveFit,
+    weights: ComplierWeights,
+    inference: Inference,
+    draws: Draws | None,
+    resampling: list[tuple[str, str]],
 ) -> WofResult:
     sample, terms = weights.sample, (*solution.terms, SHARE_TERM)
-    draws, resampling = resample(solution, weights, inference, draw_size)
     unknown = np.full((len(sample), len(solution.terms)), np.nan)
     covariance = weights.covariance_with_share(unknown if solution.influence is None else solution.influence)
-    warnings = [*sample.columns.warnings, *weights.warnings(covariance[-1, -1]), *solution.warnings]
+    warnings = [*sample.columns.warnings, *inference.warnings]
+    warnings += [*weights.warnings(covariance[-1, -1]), *solution.warnings]
     values, errors = np.append(solution.values, weights.share), np.sqrt(np.diag(covariance))
     *rows, share = estimate_rows(terms, values, errors, inference, draws)
     analysis = curve = None
@@ -116,7 +119,9 @@ def _result(
         warnings += draws.warnings()
         if solution.influence is None:
             covariance = draws.frame().cov().to_numpy()
-    variance = [("Variance", "sandwich, allowing for the estimated weights")] * (inference.interval == "wald")
+    variance = (
+        [("Variance", "sandwich, allowing for the estimated weights")] if inference.interval == "wald" else []
+    )
     by_row = pd.DataFrame({"propensity": weights.p, "weight": weights.complying}, sample.labels)
     return WofResult(
         method="wof",

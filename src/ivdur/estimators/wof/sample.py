@@ -8,14 +8,16 @@ import numpy as np
 import pandas as pd
 
 from ivdur.arrays import Bools, Floats, Ints
+from ivdur.data.arms import require_both_arms, require_treatment_varies
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import MAX_COVARIATES, Covariates, require_full_rank
 from ivdur.data.hints.outcomes import check_outcome
 from ivdur.data.hints.repeats import check_repeats
 from ivdur.data.hints.roles import check_covariates, check_grouping, check_roles
-from ivdur.data.rounding import Breaks
-from ivdur.data.spells import read_cluster, read_spells, read_weights
+from ivdur.data.reading import read_cluster, read_spells, read_weights
+from ivdur.data.spells import Spells
 from ivdur.errors import option
+from ivdur.estimators.wof.specification import WeightedModel
 from ivdur.toolkit.wording import listing
 
 
@@ -35,11 +37,11 @@ class ComplierSample:
     covariate_names: tuple[str, ...]
     conditioning_names: tuple[str, ...]
     columns: Columns
-    index: pd.Index  # of the rows of `columns`
+    spells: Spells | None  # of the rows of `columns`, if there is a duration
 
     @property
     def labels(self) -> pd.Index:
-        return self.index[self.position]
+        return self.columns.index[self.position]
 
     def __len__(self) -> int:
         return len(self.treatment)
@@ -52,29 +54,28 @@ class ComplierSample:
 
 def read_sample(
     data: pd.DataFrame,
+    model: WeightedModel,
     *,
     treatment: str,
     instrument: str,
     outcomes: Sequence[str],
-    binary_outcome: bool,
-    duration: str | None,
-    event: str | None,
-    censor_time: float | str | None,
-    grouped: str | None,
     covariates: Covariates,
     conditioning: Covariates,
     strata: str | None,
     weights: str | None,
     cluster: str | None,
     drop_missing: bool,
-    breaks: Breaks | None = None,
 ) -> ComplierSample:
+    duration, event, spells = model.duration, model.event, None
     used = [treatment, instrument, *outcomes, *covariates.columns, *conditioning.columns, strata]
     if duration is None:
         columns = Columns(data, [*used, weights, cluster], drop_missing=drop_missing)
         case_weights = read_weights(columns, weights, clustered=cluster is not None)
         clusters = read_cluster(columns, cluster)
-        outcome, exited = _read_outcomes(columns, outcomes, binary_outcome), np.ones(len(columns), dtype=bool)
+        outcome, exited = (
+            _read_outcomes(columns, outcomes, model.binary_outcome),
+            np.ones(len(columns), dtype=bool),
+        )
         check_repeats(columns, np.atleast_2d(outcome.T)[0], case_weights, clusters)
         # Several outcomes go to the user's own function, which may allow for censoring.
         if len(outcomes) == 1:
@@ -85,13 +86,13 @@ def read_sample(
             data,
             duration=duration,
             event=event,
-            censor_time=censor_time,
+            censor_time=model.censor_time,
             weights=weights,
             cluster=cluster,
-            grouped=grouped,
+            grouped=model.grouped,
             drop_missing=drop_missing,
             other_columns=used,
-            breaks=breaks,
+            breaks={"knots": model.knots, "effect_knots": model.effect_knots, "window": model.window},
         )
         outcome, exited, case_weights, clusters = (
             spells.duration,
@@ -129,7 +130,7 @@ def read_sample(
         covariate_names=(*x_names, *labels),
         conditioning_names=(*w_names, *labels),
         columns=columns,
-        index=columns.series(treatment).index,
+        spells=spells,
     )
     keys = [case_weights, *sample.conditioning.T, *x.T, sample.instrument, sample.treatment, exited]
     order = np.lexsort([*keys, *np.atleast_2d(outcome.T)])
@@ -174,16 +175,8 @@ def _require_variation(
     sample: ComplierSample, treatment: str, instrument: str, outcomes: Sequence[str]
 ) -> None:
     columns = sample.columns
-    if np.ptp(sample.treatment) == 0:
-        columns.fail(
-            f"{'everybody' if sample.treatment.any() else 'nobody'} is treated according to column "
-            f"{columns.name(treatment)!r}, so there is no effect to estimate. Check {option('treatment')}."
-        )
-    if sample.instrument.all() or not sample.instrument.any():
-        columns.fail(
-            f"column {columns.name(instrument)!r} puts everybody in one arm. "
-            f"The {option('instrument')} must tell the two randomised arms apart."
-        )
+    require_treatment_varies(columns, treatment, sample.treatment)
+    require_both_arms(columns, instrument, sample.instrument)
     if len(outcomes) == 1 and np.ptp(sample.outcome) == 0:
         columns.fail(f"column {columns.name(outcomes[0])!r} is the same for all. Check {option('outcome')}.")
     regressors = np.column_stack([sample.treatment, sample.covariates])

@@ -16,7 +16,6 @@ from ivdur.estimators.wof.solution import ObjectiveFit, Starts
 from ivdur.optimise.nelder_mead import nelder_mead
 from ivdur.optimise.newton import Derivatives
 
-SMOOTHNESS = ("smooth", "kinked", "step")
 MAX_PAIRED_ROWS = 100_000
 _PAIRS_AT_ONCE = 2**16
 _STEP = 1e-3

@@ -16,8 +16,6 @@ from ivdur.estimators.wof.search import multistart_newton
 from ivdur.estimators.wof.solution import ObjectiveFit, Starts
 from ivdur.optimise.newton import Derivatives, Maximum
 
-MEANS = ("linear", "exponential")
-
 
 @dataclass(frozen=True)
 class MomentConditions:

@@ -12,6 +12,7 @@ from ivdur.estimators.wof.compliers import ComplierWeights
 from ivdur.estimators.wof.design import SHARE_TERM
 from ivdur.estimators.wof.search import divergence_warnings, multistart_newton
 from ivdur.estimators.wof.solution import ObjectiveFit, Starts
+from ivdur.estimators.wof.specification import WeightedModel
 from ivdur.hazard.baselines import Spline
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.likelihood import Heterogeneity
@@ -29,27 +30,22 @@ from ivdur.toolkit.wording import listing
 _OUTLYING_HAZARD = 10.0
 
 
-def spells_of(weights: ComplierWeights, grouped: str | None) -> Spells:
+def hazard(
+    weights: ComplierWeights, asked: WeightedModel, specification: Specification, level: float
+) -> ObjectiveFit:
     sample = weights.sample
-    return Spells(
-        duration=sample.outcome,
-        event=sample.event,
-        censor_time=np.full(len(sample), np.inf),  # the likelihood has no use for it
+    assert sample.spells is not None and asked.duration is not None
+    specification.refuse_instant_exits(sample.spells, sample.columns, asked.duration)
+    spells = replace(
+        specification.for_likelihood(sample.spells.take(sample.position)),
         treatment=sample.treatment,
         instrument=sample.instrument,
         covariates=sample.covariates,
         covariate_names=tuple(covariate_terms(sample.covariate_names, [SHARE_TERM])),
         weights=weights.signed,
-        strata=np.zeros(len(sample), dtype=np.int64),
-        cluster=sample.cluster,
-        grouped=grouped,
     )
-
-
-def hazard(
-    spells: Spells, weights: ComplierWeights, timing: Timing, specification: Specification, level: float
-) -> ObjectiveFit:
-    model = specification.model(spells, timing, {"treatment": spells.treatment}, weights.sample.columns)
+    timing = Timing.parse(spells, knots=asked.knots, effect_knots=asked.effect_knots, window=asked.window)
+    model = specification.model(spells, timing, {"treatment": spells.treatment}, sample.columns)
     problem = WeightedProblem(model, specification, weights=weights)
     choice = choose(problem, level)
     influence = choice.fit.influence()

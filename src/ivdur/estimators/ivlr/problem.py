@@ -7,15 +7,17 @@ import numpy as np
 
 from ivdur import options
 from ivdur.arrays import Floats
+from ivdur.data.arms import require_comparable_arms
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import require_full_rank
-from ivdur.data.periods import Periods
-from ivdur.data.spells import ROUNDING, Spells
+from ivdur.data.rounding import ROUNDING
+from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.estimators.ivlr.model import RankModel
 from ivdur.estimators.ivlr.paths import Paths
 from ivdur.hazard.timing import Timing
 from ivdur.rank.transform import parse_recensoring
+from ivdur.toolkit.choices import IntervalWeights, RecensorBound
 from ivdur.toolkit.wording import did_you_mean, listing
 
 # The search takes about p² evaluations' work, and an evaluation about 100 bytes for each segment.
@@ -23,14 +25,14 @@ MAX_PARAMETERS = 300
 MAX_SEGMENTS = 200_000_000
 
 
-def comparison(periods: Periods) -> Spells:
+def comparison(people: Spells) -> Spells:
     """What the instrument compares: people or, where it changes during spells, time at risk."""
-    people = periods.people
+    periods = people.history
     if not periods.varies(periods.instrument):
         return people
-    time, duration = periods.time_at_risk, people.duration[periods.person]
+    time, duration = people.time_at_risk, people.duration[periods.person]
     rows = replace(
-        people.take(periods.person),
+        replace(people, periods=None).take(periods.person),
         event=people.event[periods.person] & (periods.start <= duration) & (duration <= periods.stop),
         treatment=1.0 * periods.treatment,
         instrument=periods.instrument,
@@ -39,8 +41,18 @@ def comparison(periods: Periods) -> Spells:
     return rows.reweighted(rows.weights * time / time.mean())
 
 
+def counted_people(spells: Spells, columns: Columns, instrument: str, treatment: str) -> Spells:
+    weights = spells.weights
+    if spells.cluster is not None:
+        # The weights then count nobody, and their scale must not set the width of the solver's steps.
+        weights = weights / weights[weights > 0].mean()
+    spells = spells.reweighted(weights).in_standard_order()
+    require_comparable_arms(comparison(spells), columns, instrument, treatment)
+    return spells
+
+
 def build_paths(
-    periods: Periods,
+    people: Spells,
     columns: Columns,
     timing: Timing,
     *,
@@ -50,9 +62,8 @@ def build_paths(
     recensor_bound: str,
     covariate_range: Mapping[str, Sequence[float]] | None,
 ) -> Paths:
-    people, names = periods.people, periods.people.covariate_names
-    _require_manageable(periods, timing)
-    seen = periods.start <= people.duration[periods.person]
+    periods, names, seen = people.history, people.covariate_names, people.observed
+    _require_manageable(people, timing)
     require_full_rank(columns, periods.covariates[seen], names)
     timing.require_exits(people, columns)
 
@@ -62,9 +73,9 @@ def build_paths(
             f"the instrument changes during spells, so people have no arm. Use {option('recensor', 'all')}."
         )
     recensoring = parse_recensoring(people, recensor, recensor_at, timing.window)
-    bound = options.choice("recensor_bound", recensor_bound, ("pointwise", "whole_spell"))
+    bound = options.choice("recensor_bound", recensor_bound, RecensorBound)
     unknown_later = periods.varies(periods.covariates) & (not periods.complete)
-    clock = options.choice("interval_weights", interval_weights, ("instrument", "received"))
+    clock = options.choice("interval_weights", interval_weights, IntervalWeights)
     if clock == "instrument" and (unknown_later.any() or (instrument_varies and not periods.complete)):
         clock = "fastest"
     possible = np.zeros((2, 2), dtype=bool)
@@ -82,9 +93,9 @@ def build_paths(
         recensored_arms=np.bincount(people.instrument, recensoring.rows, minlength=2) > 0,
         floor=recensoring.floor,
         whole_spell=bound == "whole_spell",
-        ranges=np.where(unknown_later, _ranges(periods, covariate_range), np.nan),
+        ranges=np.where(unknown_later, _ranges(people, covariate_range), np.nan),
     )
-    paths = Paths.of(periods, model)
+    paths = Paths.of(people, model)
     _require_treated_exits(paths, columns)
     if model.whole_spell:
         require_fixed_treatment(paths, option("recensor_bound", bound))
@@ -106,14 +117,14 @@ def require_fixed_treatment(paths: Paths, asked: str) -> None:
         )
 
 
-def _require_manageable(periods: Periods, timing: Timing) -> None:
-    size = len(timing.effect_knots) + 1 + periods.covariates.shape[1] + len(timing.knots)
+def _require_manageable(people: Spells, timing: Timing) -> None:
+    size = len(timing.effect_knots) + 1 + len(people.covariate_names) + len(timing.knots)
     if size > MAX_PARAMETERS:
         raise OptionError(
             f"the model has {size:,} parameters; the limit is {MAX_PARAMETERS}. List fewer {option('knots')}, "
             f"or move a categorical covariate to {option('strata')}."
         )
-    segments = len(periods.start) + len(periods.people) * (len(timing.segment_starts()) - 1)
+    segments = len(people.history) + len(people) * (len(timing.segment_starts()) - 1)
     if segments > MAX_SEGMENTS:
         raise OptionError(
             f"the periods and knots cut the spells into {segments:,} parts; the limit is {MAX_SEGMENTS:,}. "
@@ -133,9 +144,9 @@ def _require_treated_exits(paths: Paths, columns: Columns) -> None:
             )
 
 
-def _ranges(periods: Periods, stated: Mapping[str, Sequence[float]] | None) -> Floats:
+def _ranges(people: Spells, stated: Mapping[str, Sequence[float]] | None) -> Floats:
     """(2, k): each covariate's stated range, or else its range in the data."""
-    names = periods.people.covariate_names
+    periods, names = people.history, people.covariate_names
     ranges = np.array([periods.covariates.min(axis=0), periods.covariates.max(axis=0)])
     if stated is not None and not isinstance(stated, Mapping):
         raise OptionError(f"{option('covariate_range')} maps a covariate to its least and greatest value.")

@@ -7,6 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ivdur.arrays import Bools, Floats
+from ivdur.data.arms import require_comparable_arms
+from ivdur.data.columns import Columns
+from ivdur.data.covariates import require_full_rank
+from ivdur.data.hints.roles import check_grouping
 from ivdur.data.spells import Spells
 from ivdur.errors import option
 from ivdur.estimators.two_stage_rank.agreement import Agreement
@@ -15,6 +19,10 @@ from ivdur.hazard.checks import judged
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.problem import Effects, HazardProblem
 from ivdur.hazard.score_tests import Statistic
+from ivdur.hazard.selection import Choice
+from ivdur.hazard.specification import Specification
+from ivdur.hazard.timing import Timing
+from ivdur.inference.bootstrap import Draws, Inference, bootstrap_within_arms
 from ivdur.inference.estimates import Check
 from ivdur.inference.sandwich import sum_of_squares
 from ivdur.rank.estimating import EstimatingFunction
@@ -42,6 +50,32 @@ class TwoStageProblem(HazardProblem):
     recensoring: Recensoring
     search_range: Sequence[float]
     arms: Check | None = field(default=None)  # found with the reported fit's variance, which shares its work
+
+    @classmethod
+    def of(
+        cls,
+        spells: Spells,
+        columns: Columns,
+        compared: Bools,
+        timing: Timing,
+        specification: Specification,
+        recensoring: Recensoring,
+        search_range: Sequence[float],
+    ) -> Self:
+        controls, where = (
+            specification.for_likelihood(spells.take(~spells.instrument)),
+            " in the control group",
+        )
+        require_full_rank(columns, controls.covariates, controls.covariate_names, where)
+        return cls(
+            specification.model(controls, Timing(timing.knots), {}, columns, where),
+            specification,
+            "hessian" if spells.cluster is None else "sandwich",
+            spells=spells,
+            compared=compared,
+            recensoring=recensoring,
+            search_range=search_range,
+        )
 
     @property
     def effect_terms(self) -> list[str]:
@@ -92,6 +126,14 @@ class TwoStageProblem(HazardProblem):
         arms = judged("arms", statistic, _DISAGREEMENT, "there are too few exits") if check else None
         return SecondStage(root, variance, arms)
 
+    def bootstrap(self, choice: Choice, second: SecondStage, inference: Inference) -> Draws | None:
+        def refit(drawn: Floats) -> Floats:
+            best, values = choice.redrawn(self, drawn[~self.spells.instrument])
+            return np.append(second.root.of_draw(self.function(best, drawn)), values)
+
+        terms = [*self.effect_terms, *choice.fit.terms]
+        return bootstrap_within_arms(self.spells, refit, terms, inference, extra=self.compared)
+
     def _variance(self, residuals: Floats, influence: Floats | None) -> Floats:
         """Of statistics to which the compared add `residuals`, and the controls `influence` too."""
         rows = np.zeros((len(self.spells), residuals.shape[1]))
@@ -99,3 +141,21 @@ class TwoStageProblem(HazardProblem):
         if influence is not None:
             rows[~self.spells.instrument] += influence
         return sum_of_squares(rows, self.spells.weights, self.spells.cluster)
+
+
+def compared_people(
+    spells: Spells, columns: Columns, treatment: str, instrument: str, subgroup: str | None
+) -> tuple[Spells, Bools]:
+    """Those with a positive weight, and which of them the second stage compares."""
+    check_grouping(columns, "subgroup", subgroup, spells.duration)
+    counted = spells.weights > 0
+    compared = counted if subgroup is None else counted & columns.binary("subgroup", subgroup)
+    require_comparable_arms(spells.take(compared), columns, instrument, treatment)
+    columns.refuse(
+        counted & ~spells.instrument & (spells.treatment > 0),
+        treatment,
+        "has a treated member of the control group",
+        "The first stage learns the untreated hazard from the controls, so none may be treated. "
+        f"Check the coding of {option('instrument')}, or use rpsftm or ivlr, which allow it.",
+    )
+    return spells.take(counted), compared[counted]
