@@ -17,6 +17,10 @@ class OptionError(IvdurError, ValueError):
     """A keyword has a value that makes no sense, alone or with another."""
 
 
+class KeywordError(OptionError, TypeError):
+    """A keyword of other estimators cannot apply to this one. Python's own refusal would be a TypeError."""
+
+
 class EstimationError(IvdurError):
     """The input is valid, but yields no estimate."""
 

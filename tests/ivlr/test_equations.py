@@ -27,6 +27,7 @@ def paths_of(rows, keywords, timing=Timing((KNOT,), (EFFECT_KNOT,)), clock="inst
         "recensor_at": None,
         "recensor_bound": "pointwise",
         "covariate_range": None,
+        "imputes": False,
     }
     paths = build_paths(spells, columns, timing, interval_weights=clock, **defaults | choices)
     # In the covariates' own units, as in the slow versions.

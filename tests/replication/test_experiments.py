@@ -107,6 +107,34 @@ def test_a_shared_baseline_that_bounds_knows_stays_with_bounds(shared, names, re
     assert all("baseline" in own.unused for name, own in estimators.items() if name not in reached)
 
 
+@pytest.mark.parametrize(
+    ("shared", "names", "reached"),
+    [
+        ({"strata": "female"}, ["mph", "2slr"], ["2slr"]),
+        ({"strata": "female"}, {"mph": {"strata": "female"}, "2slr": None}, ["mph", "2slr"]),
+        ({"effect_knots": [9]}, ["2slr", "wof"], ["wof"]),
+        ({"effect_knots": [9]}, ["2slr", "rpsftm"], ["2slr"]),
+        ({"id": "id", "start": "from"}, ["mph", "2slr", "ivlr"], ["mph", "2slr", "ivlr"]),
+        ({"id": "id", "start": "from"}, {"mph": {"duration": "length"}, "ivlr": None}, ["ivlr"]),
+        ({"entry": "since"}, {"2slr": None, "wof": None, "ivlr": {"entry": None}}, ["2slr", "wof"]),
+        ({"censoring": "independent"}, ["mph", "2slr"], ["2slr"]),
+    ],
+)
+def test_a_shared_keyword_reaches_more_methods_only_where_a_released_config_keeps_its_results(
+    shared, names, reached
+):
+    estimators = planned(names, KEYWORDS | shared).estimators
+    assert [name for name, own in estimators.items() if shared.items() <= own.keywords.items()] == reached
+
+
+@pytest.mark.parametrize(("keyword", "name"), [("entry", "ivlr"), ("switch_time", "wof")])
+def test_a_method_never_ignores_what_the_data_mean(keyword, name):
+    with pytest.raises(
+        PipelineError, match=f"is no keyword of {name}: .*Use 2slr.* give it `{keyword}: null`"
+    ):
+        planned(["2slr", name], KEYWORDS | {keyword: "column"})
+
+
 def test_only_the_fit_checks_the_model():
     (own,) = planned(["2slr"], draws=9).estimators.values()
     assert own.first_stage_keywords()["check"] is own.draw_keywords()["check"] is False

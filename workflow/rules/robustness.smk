@@ -1,10 +1,15 @@
-# What 2SLR gives when the baseline or the heterogeneity is not the one assumed, and what baseline="auto" gives.
+# What 2SLR gives when the baseline or the heterogeneity is not the one assumed, and what baseline="auto" gives;
+# and how the estimators do on spells with delayed entry, changes or unknown censoring times.
 
 ROBUSTNESS = config["robustness"]
 ROBUSTNESS_SCALE = ROBUSTNESS["scales"][config["scale"]]
 
 ROBUSTNESS_REPLICATIONS = expand(
     "results/robustness/estimates/monte_carlo/{batch}.parquet",
+    batch=batches(ROBUSTNESS_SCALE["replications"], 20),
+)
+ROBUSTNESS_GENERAL_REPLICATIONS = expand(
+    "results/robustness/estimates/general_spells/{batch}.parquet",
     batch=batches(ROBUSTNESS_SCALE["replications"], 20),
 )
 
@@ -25,6 +30,25 @@ rule robustness_monte_carlo:
         settings=flags(design=ROBUSTNESS["design"] | {"n": ROBUSTNESS_SCALE["n"]}, seed=config["seed"]),
     shell:
         "{params.python} -m replication robustness.monte_carlo:replications"
+        " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
+
+
+rule robustness_general_monte_carlo:
+    """A batch of replications of each kind of general spell, fitted by each estimator that takes it."""
+    output:
+        "results/robustness/estimates/general_spells/{batch}.parquet",
+    log:
+        "results/logs/robustness_general_monte_carlo/{batch}.log",
+    benchmark:
+        "results/logs/robustness_general_monte_carlo/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.general_spells"),
+        settings=flags(n=ROBUSTNESS_SCALE["general_n"], seed=config["seed"]),
+    shell:
+        "{params.python} -m replication robustness.general_spells:replications"
         " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
 
 
@@ -100,3 +124,21 @@ rule robustness_bonuses:
     shell:
         "{params.python} -m replication robustness.exhibits:bonuses"
         " --fits {input.fits:q} --output-table {output.csv:q} --log {log:q}"
+
+
+rule robustness_general_spells:
+    """Bias and coverage with delayed entry, changes during the spell and unknown censoring times."""
+    input:
+        batches=ROBUSTNESS_GENERAL_REPLICATIONS,
+    output:
+        **table_files("results/robustness/tables/general_spells"),
+    log:
+        "results/logs/robustness_general_spells.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.general_table", "exhibits.formats"),
+    shell:
+        "{params.python} -m replication robustness.general_table:general_spells"
+        " --batches {input.batches:q} --output-table {output.csv:q} --log {log:q}"

@@ -64,6 +64,7 @@ rule monte_carlo:
         FROLICH_LECHNER_COVERAGE_REPLICATIONS,
         rules.fl_coverage_truth.output if FROLICH_LECHNER_COVERAGE_REPLICATIONS else [],
         ROBUSTNESS_REPLICATIONS,
+        ROBUSTNESS_GENERAL_REPLICATIONS,
 
 
 rule first_stage:

@@ -21,4 +21,5 @@ $defs:
     additionalProperties: false
     properties:
       n: {type: integer, minimum: 500}
+      general_n: {type: integer, minimum: 500}
       replications: {type: integer, minimum: 2}

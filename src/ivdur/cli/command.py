@@ -10,6 +10,7 @@ import typer
 from ivdur.cli import runner
 from ivdur.cli.flags import READING, REPORTING, SHARED, Flag
 from ivdur.errors import OptionError
+from ivdur.toolkit.keywords import SHARED_KEYWORDS, why_not
 from ivdur.toolkit.signatures import Keyword, keywords_of
 
 
@@ -39,8 +40,12 @@ class Command:
 
     def add_to(self, app: typer.Typer) -> None:
         options = self.options()
+        refused = {name: reason for name in SHARED_KEYWORDS if (reason := why_not(self.function, name))}
 
         def callback(file: str | None, **texts: Any) -> None:
+            for name, reason in refused.items():
+                if texts[name]:
+                    raise OptionError(f"{_foreign_spelling(name)} does not apply here: {reason}")
             given = {
                 keyword.name: _value(keyword, flag, texts[keyword.name])
                 for keyword, flag in options
@@ -52,6 +57,7 @@ class Command:
             ... if self.file_required else None, metavar="FILE", help=self.file_help, show_default=False
         )
         parameters = [_parameter("file", str, file), *(_declaration(*option) for option in options)]
+        parameters += map(_hidden, refused)
         callback.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         callback.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
         # \b keeps the example's lines as they are written.
@@ -66,6 +72,17 @@ def spelling(keyword: Keyword) -> str:
 
 def _parameter(name: str, annotation: type, default: object) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+
+def _foreign_spelling(name: str) -> str:
+    return spelling(Keyword(name, default=name == "check"))
+
+
+def _hidden(name: str) -> inspect.Parameter:
+    """Another command's flag, which is accepted only to be refused with the reason."""
+    switch = SHARED[name].metavar is None
+    option = typer.Option(False if switch else None, _foreign_spelling(name), hidden=True)
+    return _parameter(name, bool if switch else list[str], option)
 
 
 def _declaration(keyword: Keyword, flag: Flag) -> inspect.Parameter:

@@ -76,6 +76,14 @@ def or_word(parse: Callable[[str], object], word: str) -> Callable[[str], object
     return either
 
 
+def _ranges(text: str) -> dict[str, list[float]]:
+    parts = [part.rpartition("=") for part in text.split(",")]
+    try:
+        return {name.strip(): [float(end) for end in ends.split(":")] for name, _, ends in parts}
+    except ValueError:
+        raise ValueError("NAME=LOW:HIGH, with commas between covariates") from None
+
+
 _BINARY = "COLUMN[=VALUE]"
 
 SHARED = {
@@ -120,6 +128,21 @@ SHARED = {
     "cluster": Flag("COLUMN", "Rows with the same value may be dependent."),
     "id": Flag("COLUMN", "The person, where each has several rows. Goes with --start."),
     "start": Flag("COLUMN", "Where a row's period begins; it ends at --duration."),
+    "complete_paths": Flag(None, "The periods go on past the exit, up to the censoring time."),
+    "covariate_range": Flag(
+        "NAME=LOW:HIGH,...",
+        "The values that a time-varying covariate could take after an exit. Without it, its range in the data.",
+        _ranges,
+    ),
+    "entry": Flag(
+        "COLUMN", "The elapsed duration at which a person is first observed, untreated until then."
+    ),
+    "switch_time": Flag("COLUMN", "When the treatment starts or stops; empty if it never does."),
+    "censoring": Flag(
+        "independent",
+        "The censoring times of those who exit are unknown. Impute them, as independent of the spell, take-up "
+        "and covariates within arms and strata.",
+    ),
     "recensor": Flag("switching|all|none", "Recensor the arms in which someone switches, both, or neither."),
     "recensor_at": Flag(
         "NUMBER", "Recensor at this lower bound on the effect, not at each one tested.", number

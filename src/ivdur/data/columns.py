@@ -67,10 +67,18 @@ class Columns:
     """The used columns of a frame, with no missing value left.
 
     `used` holds column names or `COLUMN=VALUE`; anything that is not a string is passed over.
+    In the `optional` column an empty cell has a meaning, so it is not missing.
     `warnings` collects what the user should hear about the data.
     """
 
-    def __init__(self, data: pd.DataFrame, used: Iterable[object], *, drop_missing: bool = False) -> None:
+    def __init__(
+        self,
+        data: pd.DataFrame,
+        used: Iterable[object],
+        *,
+        drop_missing: bool = False,
+        optional: str | None = None,
+    ) -> None:
         require_frame(data)
         self._source = f"{data.attrs['source']}: " if "source" in data.attrs else ""
         self._value_labels = data.attrs.get("value_labels", {})
@@ -91,6 +99,11 @@ class Columns:
         cautions = data.attrs.get("cautions", {})
         self.warnings += [f"Column {name!r} {cautions[name]}" for name in names if name in cautions]
         self._frame = self._complete_rows(self._data[list(names)], drop_missing)
+        if optional is not None:
+            name = self._split(optional)[0]
+            self.warnings += [f"Column {name!r} {cautions[name]}"] if name in cautions else []
+            self._frame = self._frame.copy(deep=False)
+            self._frame[name] = self.any_series(name).array
         self.rows_read = len(self._frame)  # `at` leaves it as it is
 
     def __len__(self) -> int:
@@ -194,8 +207,8 @@ class Columns:
             raise OptionError(f"a column is given by its name, not by a {type(spec).__name__}.")
         return self._frame[self._split(spec)[0]]
 
-    def numeric(self, name: str) -> Floats:
-        """Finite numbers."""
+    def numeric(self, name: str, *, optional: bool = False) -> Floats:
+        """Finite numbers or, if they are `optional`, NaN for an empty cell."""
         column = self.series(name)
         if self._split(name)[1] is not None:
             self.fail(f"{name!r} names a value, but this column must hold numbers. Give its name alone.")
@@ -205,7 +218,8 @@ class Columns:
                 "Convert it, for example to a number of days."
             )
         values = self._as_numbers(column)
-        self.refuse(np.isnan(values), name, "has text", "Put a number there, or leave the cell empty.")
+        unread = np.isnan(values) & ~_is_missing(column) if optional else np.isnan(values)
+        self.refuse(unread, name, "has text", "Put a number there, or leave the cell empty.")
         self.refuse(np.isinf(values), name, "is infinite", "Correct the value, or leave the cell empty.")
         labels = self._value_labels.get(column.name, {})
         labelled = column.isin(list(labels)) if labels else None

@@ -69,12 +69,12 @@ def read_follow_up(
     return time, exited, limit
 
 
-def read_times(columns: Columns, name: str, *, grouped: bool) -> Floats:
-    times = columns.numeric(name)
+def read_times(columns: Columns, name: str, *, grouped: bool, optional: bool = False) -> Floats:
+    times = columns.numeric(name, optional=optional)
     if grouped:
         times = snapped_to_whole(times)
         remedy = f"Count completed periods, or leave out {option('grouped')}."
-        columns.refuse(times != np.floor(times), name, "is not a whole number", remedy)
+        columns.refuse(times > np.floor(times), name, "is not a whole number", remedy)
     return times
 
 

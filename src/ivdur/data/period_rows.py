@@ -10,6 +10,7 @@ import pandas as pd
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.columns import Columns
 from ivdur.data.follow_up import read_times
+from ivdur.data.naming import refuse_people
 from ivdur.data.rounding import ROUNDING
 from ivdur.errors import option
 
@@ -37,7 +38,6 @@ class PeriodRows:
 
     columns: Columns
     id: str
-    labels: list[str]
     rows: Ints
     person: Ints
     start: Floats
@@ -45,12 +45,12 @@ class PeriodRows:
 
     @classmethod
     def of(cls, columns: Columns, id: str, start: str, duration: str, *, grouped: bool) -> Self:
-        person, labels = columns.groups(id)
+        person = columns.groups(id)[0]
         begins, ends = read_times(columns, start, grouped=grouped), columns.numeric(duration)
         # A start worked out as the end less the length may miss zero.
         begins[np.abs(begins) <= ROUNDING * np.minimum(ends, np.median(ends))] = 0
         rows = np.lexsort([ends, begins, person])
-        layout = cls(columns, id, labels, rows, person[rows], begins[rows], ends[rows])
+        layout = cls(columns, id, rows, person[rows], begins[rows], ends[rows])
         layout._require_unbroken(start, duration)
         return layout
 
@@ -62,8 +62,11 @@ class PeriodRows:
     def closes(self) -> Bools:
         return np.roll(self.opens, -1)
 
-    def require_constant(self, name: str) -> None:
-        codes = self.columns.groups(name)[0][self.rows]
+    def require_constant(self, name: str, *, optional: bool = False) -> None:
+        codes = (
+            self.columns.codes(self.columns.series(name).name) if optional else self.columns.groups(name)[0]
+        )
+        codes = codes[self.rows]
         self._refuse(
             ~self.opens & (codes != np.roll(codes, 1)),
             lambda _: f"has more than one value in column {self.columns.name(name)!r}",
@@ -91,6 +94,22 @@ class PeriodRows:
         chosen[self.person[exits]] = np.flatnonzero(exits)
         return chosen
 
+    def require_start_by(self, entry: Floats | None, start: str) -> None:
+        """The first period must begin at zero, or by the person's `entry`."""
+        if entry is None:
+            latest: Floats = np.zeros(len(self.start))
+            remedy = (
+                f"Column {self.columns.name(start)!r} must count from 0 at the start of the spell. If people are "
+                f"first observed later, use mph or 2slr with {option('entry', start)}."
+            )
+        else:
+            latest, remedy = entry[self.person], f"Add the periods from the {option('entry')} on."
+        self._refuse(
+            self.opens & (self.start > latest * (1 + ROUNDING)),
+            lambda at: f"has a first period that starts at {self.start[at]:.12g}",
+            remedy,
+        )
+
     def require_paths_to(self, censor_time: Floats) -> None:
         limit = censor_time[self.person]
         self._refuse(
@@ -108,10 +127,9 @@ class PeriodRows:
             f"Column {self.columns.name(duration)!r} must hold the end of the period, not its length.",
         )
         self._refuse(
-            self.opens & (begins != 0),
-            lambda at: f"has a first period that starts at {begins[at]:.12g}",
-            f"Column {self.columns.name(start)!r} must count from 0 at the start of the spell: the "
-            "transformed duration needs the whole history.",
+            begins < 0,
+            lambda at: f"has a period that starts at {begins[at]:.12g}",
+            f"Column {self.columns.name(start)!r} must count from 0 at the start of the spell.",
         )
         remedy = "Each period must start where the one before it ends."
         self._refuse(
@@ -130,10 +148,4 @@ class PeriodRows:
 
     def _refuse(self, bad: Bools, problem: Callable[[int], str], remedy: str) -> None:
         if bad.any():
-            at, others = int(bad.argmax()), len(np.unique(self.person[bad])) - 1
-            row = self.columns.series(self.id).index[self.rows[at]]
-            more = f" So {'does' if others == 1 else 'do'} {others:,} more." if others else ""
-            self.columns.fail(
-                f"person {self.labels[self.person[at]][:60]} of column {self.columns.name(self.id)!r} "
-                f"{problem(at)} (row {row}).{more} {remedy}"
-            )
+            refuse_people(self.columns.at(self.rows), self.id, bad, problem, remedy)

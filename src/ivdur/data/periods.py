@@ -68,6 +68,24 @@ class Periods:
             covariates=self.covariates[rows],
         )
 
+    def split_at(self, times: Floats) -> Self:
+        """With a period that starts at each person's time, if that is finite."""
+        at, counts = self.containing(times), np.ones(len(self), dtype=np.int64)
+        inside = np.isfinite(times) & (self.start[at] < times)
+        counts[at[inside]] = 2
+        split = self.keep(np.repeat(np.arange(len(self)), counts))
+        split.start[np.cumsum(counts)[at[inside]] - 1] = times[inside]
+        return split
+
+    def switched_at(self, times: Floats) -> Self:
+        """With the other treatment from each person's time on."""
+        split = self.split_at(times)
+        return replace(split, treatments=split.treatments ^ (split.start >= times[split.person])[:, None])
+
+    def untreated_before(self, times: Floats) -> Self:
+        split = self.split_at(times)
+        return replace(split, treatments=split.treatments & (split.start >= times[split.person])[:, None])
+
     def merged(self) -> Self:
         """Without the breaks at which nothing changes, so that splitting a row has no effect."""
         values = np.column_stack([self.person, self.treatments, self.instrument, self.covariates])

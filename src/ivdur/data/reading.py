@@ -9,6 +9,7 @@ import pandas as pd
 
 from ivdur import options
 from ivdur.arrays import Bools, Floats, Ints
+from ivdur.data.changes import Changes
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import Covariates
 from ivdur.data.follow_up import read_follow_up
@@ -22,6 +23,11 @@ from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.toolkit.choices import Grouped
 
+_NEEDS_BOTH = (
+    f"a row per period needs both {option('id')}, the person, and {option('start')}, where the period begins. "
+    f"It ends at {option('duration')}."
+)
+
 
 @dataclass(frozen=True, kw_only=True)
 class SpellKeywords:
@@ -34,6 +40,8 @@ class SpellKeywords:
     further_treatments: Sequence[str] = ()
     instrument: str | None = None
     covariates: str | Sequence[str] | None = None
+    entry: str | None = None
+    switch_time: str | None = None
     id: str | None = None
     start: str | None = None
     complete_paths: bool = False
@@ -61,6 +69,7 @@ class SpellKeywords:
         return [
             *main,
             self.instrument,
+            self.entry,
             self.weights,
             self.strata,
             self.cluster,
@@ -77,14 +86,34 @@ def read_spells(data: pd.DataFrame, **keywords: Any) -> tuple[Spells, Columns]:
     named = SpellKeywords(**keywords)
     if named.grouped is not None:
         options.choice("grouped", named.grouped, Grouped)
-    if named.id is None and named.start is None and not named.complete_paths:
-        return _read_people(data, named)
-    return _read_periods(data, named)
+    if named.switch_time is not None and len(named.treatments) != 1:
+        raise OptionError(f"{option('switch_time')} needs one {option('treatment')}: the state at the start.")
+    if named.start is not None or named.complete_paths:
+        spells, columns, first_starts = _read_periods(data, named)
+    else:
+        _require_a_row_each(data, named.id)
+        (spells, columns), first_starts = _read_people(data, named), None
+    changes, entry = Changes(spells, columns, named.id, named.duration, named.breaks), None
+    if named.entry is not None:
+        entry = changes.entry(named.entry, first_starts)
+    if named.switch_time is not None:
+        spells = spells.with_periods(
+            spells.history.switched_at(changes.switch_time(named.switch_time, entry))
+        )
+    return spells if entry is None else spells.entering_at(entry), columns
+
+
+def _require_a_row_each(data: pd.DataFrame, id: str | None) -> None:
+    """Without `start`, an `id` only names people in messages."""
+    if id is not None and not Columns(data, [id], drop_missing=True).series(id).is_unique:
+        raise OptionError(_NEEDS_BOTH)
 
 
 def _read_people(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Columns]:
     design, duration = Covariates.parse(data, named.covariates), named.duration
-    columns = Columns(data, named.columns(design), drop_missing=named.drop_missing)
+    columns = Columns(
+        data, named.columns(design), drop_missing=named.drop_missing, optional=named.switch_time
+    )
     _check_roles(columns, named, design)
     time, exited, limit = read_follow_up(
         columns, duration, named.event, named.censor_time, named.grouped, named.breaks
@@ -119,12 +148,10 @@ def _read_people(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Colu
     return spells, columns
 
 
-def _read_periods(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Columns]:
+def _read_periods(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Columns, Floats | None]:
+    """Also returns where each person's first period starts, if `entry` names the column of the starts."""
     if named.id is None or named.start is None:
-        raise OptionError(
-            f"a row per period needs both {option('id')}, the person, and {option('start')}, where the period "
-            f"begins. It ends at {option('duration')}."
-        )
+        raise OptionError(_NEEDS_BOTH)
     if named.complete_paths and (named.event is None or named.censor_time is None):
         raise OptionError(
             f"{option('complete_paths', True)} needs {option('event')} and {option('censor_time')}."
@@ -132,13 +159,17 @@ def _read_periods(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Col
     design = Covariates.parse(data, named.covariates)
     used = named.columns(design)
     data, dropped = whole_people(data, named.id, used) if named.drop_missing else (data, [])
-    columns = Columns(data, used)
+    columns = Columns(data, used, optional=named.switch_time)
     columns.warnings += dropped
     rows = PeriodRows.of(columns, named.id, named.start, named.duration, grouped=named.grouped is not None)
     for name in named.of_people:
         rows.require_constant(name)
+    if named.switch_time is not None:
+        rows.require_constant(named.switch_time, optional=True)
+        rows.require_constant(named.treatments[0])
+    entry = _entry_of_periods(rows, named.entry, named.start, named.breaks)
     last = rows.outcome_rows(named.event, named.complete_paths)
-    of_people = replace(named, start=None, treatment=None, instrument=None, covariates=None)
+    of_people = replace(named, start=None, entry=None, treatment=None, instrument=None, covariates=None)
     spells, by_person = _read_people(data.iloc[rows.rows[last]], of_people)
     columns.adopt(by_person)
     _check_roles(columns, named, design)
@@ -150,7 +181,7 @@ def _read_periods(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Col
     last_seen = np.minimum(np.arange(len(rows.rows)), last[rows.person])
     periods = Periods(
         rows.person,
-        snapped_to_breaks(rows.start, named.breaks),
+        np.where(rows.opens, 0.0, snapped_to_breaks(rows.start, named.breaks)),
         _read_treatments(columns, named.treatments)[rows.rows[last_seen]],
         _read_instrument(columns, named.instrument)[rows.rows],
         matrix[rows.rows],
@@ -159,7 +190,27 @@ def _read_periods(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Col
     followed = (periods.start < spells.censor_time[rows.person] * (1 - ROUNDING)) | rows.opens
     spells = replace(spells, covariate_names=names).with_periods(periods.keep(followed))
     check_covariates(columns, spells.covariates, names, spells.duration, spells.event)
-    return spells, columns.at(rows.rows[last])
+    if entry is not None and periods.varies(periods.treatment):
+        early = periods.treatment & (rows.stop <= entry[rows.person]) & (rows.stop > rows.start)
+        if early.any():
+            columns.warn(
+                f"{early.sum():,} periods that end by the {option('entry')} are marked as treated. Everybody "
+                "counts as untreated until then."
+            )
+    from_starts = named.entry is not None and columns.name(named.entry) == columns.name(named.start)
+    return spells, columns.at(rows.rows[last]), entry if from_starts else None
+
+
+def _entry_of_periods(rows: PeriodRows, entry: str | None, start: str, breaks: Breaks) -> Floats | None:
+    """Each person's entry. Naming the column of the starts for it means the first of them."""
+    columns, times = rows.columns, None
+    if entry is not None and columns.name(entry) == columns.name(start):
+        times = snapped_to_breaks(rows.start[rows.opens], breaks)
+    elif entry is not None:
+        rows.require_constant(entry)
+        times = columns.numeric(entry)[rows.rows[rows.opens]]
+    rows.require_start_by(times, start)
+    return times
 
 
 def _check_roles(columns: Columns, named: SpellKeywords, design: Covariates) -> None:

@@ -15,7 +15,8 @@ from ivdur.toolkit.choices import Grouped
 class Spells:
     """One spell per person. A grouped exit's `duration` is the midpoint of its period.
 
-    Where there are `periods`, they hold what changes, and `instrument` and `covariates` are those at the start.
+    Where there are `periods`, they hold what changes, and `instrument` and `covariates` are those at the start,
+    or at `entry`.
     """
 
     duration: Floats
@@ -30,6 +31,7 @@ class Spells:
     cluster: Ints | None
     grouped: Grouped | None
     periods: Periods | None = None
+    entry: Floats | None = None  # when observation begins, if not at zero for all
 
     def __len__(self) -> int:
         return len(self.duration)
@@ -43,21 +45,48 @@ class Spells:
         return Periods(np.arange(len(self)), np.zeros(len(self)), treated, self.instrument, self.covariates)
 
     @property
+    def changes(self) -> bool:
+        """Whether a spell is more than one period that is observed from its start."""
+        return self.entry is not None or (self.periods is not None and len(self.periods) > len(self))
+
+    @property
+    def entered(self) -> Floats:
+        return np.zeros(len(self)) if self.entry is None else self.entry
+
+    @property
+    def opening(self) -> Ints:
+        """The period of the `history` in which each person's observation begins."""
+        return self.history.first[:-1] if self.entry is None else self.history.containing(self.entry)
+
+    @property
     def time_at_risk(self) -> Floats:
         """By period of the `history`."""
         history = self.history
-        return np.maximum(np.minimum(history.stop, self.duration[history.person]) - history.start, 0)
+        start = np.maximum(history.start, self.entered[history.person])
+        return np.maximum(np.minimum(history.stop, self.duration[history.person]) - start, 0)
 
     @property
     def observed(self) -> Bools:
         """The periods of the `history` in which the person is seen."""
-        return self.history.start <= self.duration[self.history.person]
+        history = self.history
+        begun = np.arange(len(history)) >= self.opening[history.person]
+        return begun & (history.start <= self.duration[history.person])
+
+    @property
+    def observed_covariates(self) -> Floats:
+        return self.history.covariates[self.observed] if self.changes else self.covariates
+
+    def entering_at(self, entry: Floats) -> Self:
+        """The spells, observed from these durations on and untreated until then."""
+        if not entry.any():
+            return self
+        return replace(self, entry=entry).with_periods(self.history.untreated_before(entry))
 
     def with_periods(self, periods: Periods) -> Self:
         """With the treatment, instrument and covariates that these periods imply."""
         periods = periods.merged()
         spells = replace(self, periods=periods)
-        opening, time = periods.first[:-1], spells.time_at_risk
+        opening, time = spells.opening, spells.time_at_risk
         treated, total = (
             np.bincount(periods.person, time * periods.treatment),
             np.bincount(periods.person, time),
@@ -85,12 +114,16 @@ class Spells:
     def censored_at(self, time: float) -> Self:
         """The spells, had follow-up ended then."""
         duration, limit = np.minimum(self.duration, time), np.minimum(self.censor_time, time)
-        return replace(self, duration=duration, event=self.event & (self.duration < time), censor_time=limit)
+        entry = None if self.entry is None else np.minimum(self.entry, time)
+        return replace(
+            self, duration=duration, event=self.event & (self.duration < time), censor_time=limit, entry=entry
+        )
 
     def sort_keys(self) -> list[np.ndarray]:
         """Keys that order the rows by their content, so that resampling ignores the order given."""
         rest = [self.weights, self.censor_time, self.treatment, self.event, self.duration]
-        return [*([] if self.periods is None else self.periods.sort_keys()), *self.covariates.T, *rest]
+        paths = [*self.history.sort_keys(), self.entered] if self.periods is not None else []
+        return [*paths, *self.covariates.T, *rest]
 
     def in_standard_order(self) -> Self:
         """Sorted by content, so that no search depends on the order of the rows or on the ids."""

@@ -40,7 +40,9 @@ class Steps:
     def start(self, spells: Spells) -> Floats:
         """The overall exit rate."""
         weights = np.abs(spells.weights)
-        return np.full(self.size, np.log((weights @ spells.event) / (weights @ spells.duration)))
+        return np.full(
+            self.size, np.log((weights @ spells.event) / (weights @ (spells.duration - spells.entered)))
+        )
 
     def integrated(self, theta: Floats, times: Floats) -> Floats:
         starts, rate = np.array([0.0, *self.knots]), np.exp(theta)

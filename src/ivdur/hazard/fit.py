@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ivdur.arrays import Bools, Floats
+from ivdur.data.spells import Spells
 from ivdur.errors import option
 from ivdur.hazard.gradients import Gradients
 from ivdur.hazard.likelihood import Heterogeneity
@@ -16,6 +17,7 @@ from ivdur.optimise.newton import Maximum
 
 # A mass point below this share of the mean stands for people who never leave.
 _NEVER_LEAVING = 1e-5
+_UNSEEN_SHARE = 0.1  # of the median duration, before the first entry
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class HazardFit:
     @property
     def regressors(self) -> int:
         """How many of the first terms are effects and covariates, which every model of these spells shares."""
-        return self.model.size - self.model.baseline.size
+        return self.model.size - self.model.baseline_size
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -72,7 +74,7 @@ class HazardFit:
                 "finite estimate. It is held at 2 for average covariates, and has no standard error. If that "
                 f"period stands for all later ones, give it as {option('censor_time')}."
             )
-        return tuple(warnings)
+        return (*warnings, *(_unseen_past_warnings(self.model.spells) if self.points != 1 else ()))
 
     def gradients(self) -> Gradients:
         return self.model.likelihood(self.heterogeneity).gradients(self.maximum.parameters)
@@ -101,7 +103,8 @@ class HazardFit:
     def on_boundary(self) -> Bools:
         """The terms for which the usual theory fails: a mass point at zero, and a piece that is held fixed."""
         flags, size = np.zeros(len(self.terms), dtype=bool), self.model.size
-        flags[size - 1] = self.model.all_leave_at_last
+        pieces = self.model.baseline.size
+        flags[self.regressors + pieces - 1 : size : pieces] = self.model.all_leave_at_last
         if self.points > 1:
             flags[size : size + self.points] = self.coefficients.heterogeneity[: self.points] < _NEVER_LEAVING
         return flags
@@ -111,3 +114,26 @@ class HazardFit:
 
 
 _AUTO = f"Use {option('baseline', 'auto')}."
+
+
+def _unseen_past_warnings(spells: Spells) -> list[str]:
+    """Who is left at entry depends on the hazard before it, which matters only with heterogeneity."""
+    if spells.entry is None:
+        return []
+    warnings, history, earliest = [], spells.history, float(spells.entry.min())
+    subject = f"The heterogeneity among those who last until their {option('entry')} depends on"
+    if earliest > _UNSEEN_SHARE * np.median(spells.duration):
+        warnings.append(
+            f"Nobody is observed before duration {earliest:.4g}. {subject} the baseline before then, which is "
+            "extrapolated. So the early baseline and the variance of V are assumptions more than estimates."
+        )
+    at_entry = spells.covariates[history.person]
+    if (
+        history.varies(history.covariates).any()
+        and (history.covariates == at_entry)[history.start < spells.entry[history.person]].all()
+    ):
+        warnings.append(
+            f"{subject} the covariates before then, which are taken to be those at entry. If they were not, add "
+            "the earlier periods."
+        )
+    return warnings

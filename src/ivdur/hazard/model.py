@@ -11,12 +11,15 @@ from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline, Spline, Steps
 from ivdur.hazard.grouped import GroupedLikelihood
-from ivdur.hazard.likelihood import Heterogeneity, Likelihood
+from ivdur.hazard.likelihood import Hazard, Heterogeneity, Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.mixture import MixtureLikelihood
 from ivdur.hazard.piecewise import PiecewiseHazard, treatment_patterns
 from ivdur.hazard.spline import SplineHazard
+from ivdur.hazard.strata import ONE_STRATUM, Strata
+from ivdur.hazard.summed import SummedHazard, Terms
 from ivdur.hazard.timing import Timing
+from ivdur.hazard.truncated import TruncatedLikelihood
 from ivdur.optimise.newton import Derivatives, Objective
 
 
@@ -39,19 +42,24 @@ class HazardModel:
     spells: Spells
     baseline: Baseline
     timing: Timing  # with the knots of a step baseline, and no others
-    treatments: Floats  # (n, m)
+    treatments: Floats  # (n, m), where observation begins
     treatment_terms: tuple[str, ...]
     centre: Floats
     spread: Floats
+    strata: tuple[str, ...] = ()  # their labels, if each has its own baseline
 
     @classmethod
-    def of(cls, spells: Spells, timing: Timing, treatments: dict[str, Floats]) -> "HazardModel":
+    def of(
+        cls, spells: Spells, timing: Timing, treatments: dict[str, Floats], strata: tuple[str, ...] = ()
+    ) -> "HazardModel":
         """With the step baseline of `timing`. `treatments` maps a term, such as `treatment`, to its column."""
         matrix = np.column_stack(list(treatments.values())) if treatments else np.empty((len(spells), 0))
-        weights = np.abs(spells.weights)
-        centre = weights @ spells.covariates / weights.sum()
-        spread = np.sqrt(weights @ (spells.covariates - centre) ** 2 / weights.sum())
-        return cls(spells, Steps(timing.knots), timing, matrix, tuple(treatments), centre, spread)
+        weights, covariates = np.abs(spells.weights), spells.observed_covariates
+        if spells.changes:
+            weights = weights[spells.history.person[spells.observed]]
+        centre = weights @ covariates / weights.sum()
+        spread = np.sqrt(weights @ (covariates - centre) ** 2 / weights.sum())
+        return cls(spells, Steps(timing.knots), timing, matrix, tuple(treatments), centre, spread, strata)
 
     def with_baseline(self, baseline: Baseline) -> "HazardModel":
         knots = baseline.knots if isinstance(baseline, Steps) else ()
@@ -67,9 +75,18 @@ class HazardModel:
         return len(self.effect_terms())
 
     @property
+    def baselines(self) -> int:
+        return len(self.strata) or 1
+
+    @property
+    def baseline_size(self) -> int:
+        """The number of the baselines' parameters, over all strata."""
+        return self.baseline.size * self.baselines
+
+    @property
     def size(self) -> int:
         """The number of parameters but the heterogeneity's."""
-        return self.baseline.size + self.effects + len(self.centre)
+        return self.baseline_size + self.effects + len(self.centre)
 
     @cached_property
     def exits(self) -> float:
@@ -96,13 +113,21 @@ class HazardModel:
 
     @cached_property
     def standardised(self) -> Floats:
+        """The covariates, by period of the spells' history."""
+        covariates = self.spells.history.covariates if self.spells.changes else self.spells.covariates
         # Spell by spell, NumPy would loop over the few covariates innermost.
-        standardised = np.subtract(self.spells.covariates, self.centre, order="F")
+        standardised = np.subtract(covariates, self.centre, order="F")
         standardised /= self.spread
         return standardised
 
+    @property
+    def treatments_by_period(self) -> Floats:
+        if not self.spells.changes:
+            return self.treatments
+        return 1.0 * self.spells.history.treatments[:, : len(self.treatment_terms)]
+
     @cached_property
-    def hazard(self) -> PiecewiseHazard | SplineHazard:
+    def hazard(self) -> Hazard:
         """Up to each spell's end or, in the grouped likelihood, to the start of its last period."""
         spells = self.spells
         if spells.grouped == "spread":
@@ -110,29 +135,59 @@ class HazardModel:
         return self._hazard_until(spells.duration, spells.weights * spells.event)
 
     @cached_property
-    def through_period(self) -> PiecewiseHazard | SplineHazard:
+    def through_period(self) -> Hazard:
         """Up to the end of a grouped exit's period."""
         if isinstance(self.hazard, PiecewiseHazard):
             return self.hazard.later_by(self.event)
         return self._hazard_until(np.ceil(self.spells.duration), np.zeros(len(self.spells)))
 
-    def _hazard_until(self, times: Floats, exits: Floats) -> PiecewiseHazard | SplineHazard:
-        arguments = self.timing, times, exits, self.treatments, self.standardised
+    @cached_property
+    def until_entry(self) -> Hazard:
+        return self._hazard_until(self.spells.entered, np.zeros(len(self.spells)))
+
+    def plain_hazard(
+        self, periods: Ints | slice, times: Floats, exits: Floats
+    ) -> PiecewiseHazard | SplineHazard:
+        """That of spells which have these periods' treatments and covariates throughout."""
+        strata = (
+            Strata(self.spells.strata[self.spells.history.person[periods]], self.baselines)
+            if self.strata
+            else ONE_STRATUM
+        )
+        arguments = (
+            self.timing,
+            times,
+            exits,
+            self.treatments_by_period[periods],
+            self.standardised[periods],
+            strata,
+        )
         if isinstance(self.baseline, Spline):
             return SplineHazard(self.baseline, *arguments)
         return PiecewiseHazard(*arguments)
 
+    def _hazard_until(self, times: Floats, exits: Floats) -> Hazard:
+        if not self.spells.changes:
+            return self.plain_hazard(slice(None), times, exits)
+        terms = Terms.up_to(self.spells.history, times)
+        at_terms = np.zeros(len(terms.time))
+        at_terms[terms.last] = exits
+        return SummedHazard(self.plain_hazard(terms.period, terms.time, at_terms), terms)
+
     def likelihood(self, heterogeneity: Heterogeneity) -> Likelihood:
         hazard, weights = self.hazard, self.spells.weights
+        whole = Likelihood(hazard, heterogeneity, self.event, weights)
         if self.spells.grouped == "spread":
-            return GroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
-        if (
+            whole = GroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
+        elif (
             isinstance(hazard, PiecewiseHazard)
             and isinstance(heterogeneity, MassPoints)
             and heterogeneity.size
         ):
-            return MixtureLikelihood(hazard, heterogeneity, self.event, weights)
-        return Likelihood(hazard, heterogeneity, self.event, weights)
+            whole = MixtureLikelihood(hazard, heterogeneity, self.event, weights)
+        if self.spells.entry is None:
+            return whole
+        return TruncatedLikelihood(hazard, heterogeneity, self.event, weights, whole, self.until_entry)
 
     def objective(self, heterogeneity: Heterogeneity) -> Objective:
         """The likelihood, with whatever holds the baseline where the data do not."""
@@ -143,16 +198,24 @@ class HazardModel:
         strength = 0.1 * self.weight_unit
 
         def restrained(parameters: Floats) -> Derivatives:
-            (value, gradient, hessian), extra = likelihood(parameters), restraint(parameters[:size])
-            gradient[:size] += strength * extra.gradient
-            hessian[:size, :size] += strength * extra.hessian
-            return Derivatives(value + strength * extra.value, gradient, hessian)
+            value, gradient, hessian = likelihood(parameters)
+            for first in range(0, self.baseline_size, size):
+                own = slice(first, first + size)
+                extra = restraint(parameters[own])
+                value += strength * extra.value
+                gradient[own] += strength * extra.gradient
+                hessian[own, own] += strength * extra.hessian
+            return Derivatives(value, gradient, hessian)
 
         return restrained
 
     def integrated_at(self, parameters: Floats, times: Floats) -> tuple[Floats, Ints, Floats]:
-        """The H that a spell would reach by each time: (times, patterns) at its pattern, times its risk."""
-        size, starts = self.baseline.size, self.timing.segment_starts()
+        """The H that a spell would reach by each time: (times, patterns) at its pattern, times its risk.
+
+        This is for spells without changes or strata.
+        """
+        assert isinstance(self.hazard, PiecewiseHazard | SplineHazard)
+        size, starts = self.baseline_size, self.timing.segment_starts()
         alpha, effects = parameters[:size], parameters[size : size + self.effects]
         pattern, acting = treatment_patterns(self.timing, self.treatments)
         edges = np.minimum(np.append(starts, np.inf), times[:, None])
@@ -162,10 +225,13 @@ class HazardModel:
 
     def neutral_start(self) -> Floats:
         """No effects and no heterogeneity."""
-        return np.append(self.baseline.start(self.spells), np.zeros(self.size - self.baseline.size))
+        return np.append(
+            np.tile(self.baseline.start(self.spells), self.baselines),
+            np.zeros(self.size - self.baseline_size),
+        )
 
     def coefficients(self, heterogeneity: Heterogeneity, parameters: Floats) -> Coefficients:
-        sizes = [self.baseline.size, self.effects, len(self.centre)]
+        sizes = [self.baseline_size, self.effects, len(self.centre)]
         alpha, effects, standardised, eta = np.split(parameters, np.cumsum(sizes))
         beta, (log_mean, values) = standardised / self.spread, heterogeneity.reported(eta)
         return Coefficients(effects, beta, alpha - beta @ self.centre + log_mean, values)
@@ -178,7 +244,7 @@ class HazardModel:
 
     def coefficient_jacobian(self, heterogeneity: Heterogeneity, parameters: Floats) -> Coefficients:
         """The derivatives of `coefficients`, with a column for each parameter."""
-        sizes = [self.baseline.size, self.effects, len(self.centre)]
+        sizes = [self.baseline_size, self.effects, len(self.centre)]
         alpha, effects, standardised, eta = np.split(np.eye(len(parameters)), np.cumsum(sizes))
         beta = standardised / self.spread[:, None]
         log_mean, values = heterogeneity.reporting_jacobian(parameters[self.size :])
@@ -187,13 +253,15 @@ class HazardModel:
     def reported(self, coefficients: Coefficients) -> Floats:
         """The values of `terms`, or from a `coefficient_jacobian` their derivatives."""
         effects, beta, log_baseline, heterogeneity = coefficients
-        return np.concatenate([effects, beta, self.baseline.reported(log_baseline), heterogeneity])
+        baselines = map(self.baseline.reported, np.split(log_baseline, self.baselines))
+        return np.concatenate([effects, beta, *baselines, heterogeneity])
 
     def effect_terms(self) -> list[str]:
         return [term + label for term in self.treatment_terms for label in self.timing.effect_labels()]
 
     def terms(self, heterogeneity: Heterogeneity) -> list[str]:
-        effects, rest = self.effect_terms(), [*self.baseline.terms, *heterogeneity.terms]
+        baselines = [f"{label}:{term}" for label in self.strata for term in self.baseline.terms]
+        effects, rest = self.effect_terms(), [*(baselines or self.baseline.terms), *heterogeneity.terms]
         return [
             *effects,
             *covariate_terms(self.spells.covariate_names, ["treatment", *effects, *rest]),
@@ -202,5 +270,5 @@ class HazardModel:
 
     def parameter_names(self) -> list[str]:
         """For messages: the terms in the order of the parameters, without heterogeneity."""
-        terms, size = self.terms(MassPoints(1)), self.baseline.size
+        terms, size = self.terms(MassPoints(1)), self.baseline_size
         return terms[-size:] + terms[:-size]

@@ -3,7 +3,7 @@
 A residual is the exits observed less the exits expected, over a spell or over its part before a cut in time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from ivdur.arrays import Bools, Floats, Ints, kernel
 from ivdur.hazard.baselines import Steps
 from ivdur.hazard.fit import HazardFit
+from ivdur.hazard.likelihood import Hazard
 from ivdur.hazard.model import HazardModel
 
 # Shares of the exits at which time is cut. The early cuts are close, since early exits tell heterogeneity apart.
@@ -50,20 +51,18 @@ class ResidualMoments:
     by_spell: _BySpell
     layout: _Layout
     inside_piece: Bools  # which cuts are no knots of a step baseline
+    summed: Floats | None = None  # every spell's moments, where `by_spell` holds periods
 
     @classmethod
     def of(cls, fit: HazardFit) -> Self:
         model, (cuts, shares, inside_piece) = fit.model, _cuts(fit.model)
-        reached, column, scale = model.integrated_at(fit.maximum.parameters, cuts)
-        if fit.points != 1:
-            reached = fit.heterogeneity.marginal(fit.eta, reached.take(column, axis=1) * scale)
-            column, scale = np.arange(len(column)), np.ones(len(column))
-        regressors = np.ascontiguousarray(model.treatments.T), np.ascontiguousarray(model.standardised.T)
-        by_spell = _BySpell(
-            model.spells.duration, model.event, *_expected_exits(fit), reached, column, scale, *regressors
+        by_period = model.spells.changes or bool(model.strata)
+        by_spell = _periods(fit, cuts) if by_period else _whole_spells(fit, cuts)
+        weights = model.spells.weights[model.spells.history.person] if by_period else model.spells.weights
+        counts = weights, by_spell.event, LEAST_EXITS * model.weight_unit
+        centres, supported = np.hstack(
+            [_support(values, *counts) for values in (by_spell.treatments, by_spell.covariates)]
         )
-        weights = model.spells.weights, model.event, LEAST_EXITS * model.weight_unit
-        centres, supported = np.hstack([_support(values, *weights) for values in regressors])
         tested = np.flatnonzero(supported * len(cuts))
         gaps, middle = (
             np.gradient([0.0, *shares, 1.0])[1:-1],
@@ -71,7 +70,8 @@ class ResidualMoments:
         )
         # A fitted distribution of V takes up the first moment of heterogeneity, so it is tested on a second too.
         layout = _Layout(cuts, shares, gaps, 1 + (fit.points != 1), tested, centres[tested], middle)
-        return cls(by_spell, layout, inside_piece)
+        moments = cls(by_spell, layout, inside_piece)
+        return replace(moments, summed=moments._summed(fit)) if by_period else moments
 
     @property
     def groups(self) -> list[Ints]:
@@ -83,18 +83,81 @@ class ResidualMoments:
 
     def fill(self, rows: Floats, first: int) -> Floats:
         """Write into `rows` the moments of the spells from `first` on."""
-        _fill(rows, first, *self.by_spell, *self.layout)
+        if self.summed is None:
+            _fill(rows, first, *self.by_spell, *self.layout)
+        else:
+            rows[:] = self.summed[:, first : first + rows.shape[1]]
         return rows
+
+    def _summed(self, fit: HazardFit) -> Floats:
+        """The periods' moments add up to the spell's, but for those of heterogeneity, which weight its whole past."""
+        person, groups = fit.model.spells.history.person, self.groups
+        by_period = self.fill(np.empty((sum(map(len, groups)), len(person))), 0)
+        rows = np.array([np.bincount(person, row) for row in by_period], dtype=float)
+        expected, staying = _expected_exits(fit)
+        spells = self.by_spell._replace(event=fit.model.event, expected=expected, staying=staying)
+        layout = self.layout._replace(cuts=np.empty(0), regressors=np.empty(0, dtype=np.int64))
+        rows[groups[1]] = replace(self, by_spell=spells, layout=layout).fill(rows[groups[1]], 0)
+        return rows
+
+
+def _whole_spells(fit: HazardFit, cuts: Floats) -> _BySpell:
+    model = fit.model
+    reached, column, scale = model.integrated_at(fit.maximum.parameters, cuts)
+    if fit.points != 1:
+        reached = fit.heterogeneity.marginal(fit.eta, reached.take(column, axis=1) * scale)
+        column, scale = np.arange(len(column)), np.ones(len(column))
+    return _BySpell(
+        model.spells.duration, model.event, *_expected_exits(fit), reached, column, scale, *_regressors(model)
+    )
+
+
+def _periods(fit: HazardFit, cuts: Floats) -> _BySpell:
+    """Each period as a spell of its own, whose M counts from where it is first observed."""
+    model, spells, periods = fit.model, fit.model.spells, fit.model.spells.history
+    theta, person, none = fit.maximum.parameters[: model.size], periods.person, np.zeros(len(periods))
+
+    def unchanged(times: Floats) -> Floats:
+        return model.plain_hazard(slice(None), times, none).integrated(theta)
+
+    followed = np.floor(spells.duration) if spells.grouped == "spread" else spells.duration
+    end = np.clip(followed[person], periods.start, periods.stop)
+    begin, at_start = np.clip(spells.entered[person], periods.start, end), unchanged(periods.start)
+    passed = np.append(0.0, np.cumsum(unchanged(end) - at_start))
+    offset = passed[:-1] - passed[periods.first[person]] - at_start
+
+    def marginal(times: Floats) -> Floats:
+        return fit.heterogeneity.marginal(fit.eta, np.maximum(offset + unchanged(times), 0))
+
+    at_begin, last, event = marginal(begin), periods.containing(spells.duration), none.copy()
+    expected, event[last] = marginal(end) - at_begin, model.event
+    # A grouped exit also expects a part of its own period.
+    expected[last] += _expected_exits(fit)[0] - np.bincount(person, expected)
+    reached = np.array([marginal(np.maximum(cut, begin)) - at_begin for cut in cuts]).reshape(
+        -1, len(periods)
+    )
+    by_row = np.arange(len(periods)), np.ones(len(periods))
+    return _BySpell(
+        spells.duration[person], event, expected, none[None], reached, *by_row, *_regressors(model)
+    )
+
+
+def _regressors(model: HazardModel) -> tuple[Floats, Floats]:
+    return np.ascontiguousarray(model.treatments_by_period.T), np.ascontiguousarray(model.standardised.T)
 
 
 def _expected_exits(fit: HazardFit) -> tuple[Floats, Floats]:
     model, theta = fit.model, fit.maximum.parameters[: fit.model.size]
-    start = fit.heterogeneity.marginal(fit.eta, model.hazard.integrated(theta))
+
+    def marginal(hazard: Hazard) -> Floats:
+        return fit.heterogeneity.marginal(fit.eta, hazard.integrated(theta))
+
+    unseen = 0.0 if model.spells.entry is None else marginal(model.until_entry)
+    start = marginal(model.hazard) - unseen
     if model.spells.grouped != "spread":
         staying = -start[None]
         return start, np.exp(staying, out=staying)
-    end = fit.heterogeneity.marginal(fit.eta, model.through_period.integrated(theta))
-    gap = np.clip(end - start, 0, 500) * model.event + 1e-12
+    gap = np.clip(marginal(model.through_period) - unseen - start, 0, 500) * model.event + 1e-12
     return start + 1 - gap / np.expm1(gap), np.exp([-start, -start - gap])
 
 

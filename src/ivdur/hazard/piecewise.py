@@ -1,8 +1,8 @@
 """A piecewise-constant hazard with covariates and treatments that act by interval.
 
 θ holds the log baseline of each piece, the effects (by treatment, then interval) and the covariates'
-coefficients. Time enters only through a spell's cell, its treatment pattern and last segment, so the
-cost of the derivatives does not grow with the number of pieces.
+coefficients. Time enters only through a spell's cell, its stratum, treatment pattern and last segment,
+so the cost of the derivatives does not grow with the number of pieces.
 """
 
 import copy
@@ -11,6 +11,7 @@ import numpy as np
 
 from ivdur.arrays import Floats, Ints, kernel
 from ivdur.hazard.gradients import ByCell, Gradients
+from ivdur.hazard.strata import ONE_STRATUM, Strata
 from ivdur.hazard.timing import Timing, locate
 from ivdur.optimise.newton import Derivatives
 
@@ -23,22 +24,30 @@ def treatment_patterns(timing: Timing, treatments: Floats) -> tuple[Ints, Floats
     return np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64), np.kron(patterns, acting)
 
 
-def cells_of(timing: Timing, duration: Floats, treatments: Floats) -> tuple[Ints, Floats]:
-    """Each spell's cell, and the effects that act in each cell."""
+def cells_of(timing: Timing, duration: Floats, treatments: Floats, strata: Strata) -> tuple[Ints, Floats]:
+    """Each spell's cell, and the effects that act in each cell. A stratum's cells are adjacent."""
     starts, (pattern, acting) = timing.segment_starts(), treatment_patterns(timing, treatments)
-    return pattern * len(starts) + locate(starts, duration), acting
+    cell = strata.codes * len(acting) + pattern * len(starts) + locate(starts, duration)
+    return cell, np.tile(acting, (strata.size, 1))
 
 
 class PiecewiseHazard:
     def __init__(
-        self, timing: Timing, duration: Floats, exits: Floats, treatments: Floats, covariates: Floats
+        self,
+        timing: Timing,
+        duration: Floats,
+        exits: Floats,
+        treatments: Floats,
+        covariates: Floats,
+        strata: Strata = ONE_STRATUM,
     ) -> None:
         """`exits` is weight times event, `treatments` (n, m) holds 0 and 1, and `covariates` is (n, k)."""
         starts = timing.segment_starts()
-        self.cell, acting = cells_of(timing, duration, treatments)
+        self.cell, acting = cells_of(timing, duration, treatments, strata)
         pieces = np.eye(len(timing.knots) + 1)[timing.piece(starts)]
         # (cells, time parameters): the regressors that hold during a segment, pattern by pattern.
-        self._rows = np.hstack([np.tile(pieces, (len(acting) // len(starts), 1)), acting])
+        by_pattern = np.tile(pieces, (len(acting) // len(starts) // strata.size, 1))
+        self._rows = np.hstack([np.kron(np.eye(strata.size), by_pattern), acting])
         self._width = np.append(np.diff(starts), 0.0)
         self.remainder = duration - starts[self.cell % len(starts)]
         # Spells run along the last axis, so that loops vectorise.

@@ -68,9 +68,9 @@ class HazardProblem:
 
     def censored_at(self, time: float) -> Self:
         """The same problem, had follow-up ended then."""
-        timing = self.model.timing
-        timing = replace(timing, effect_knots=tuple(knot for knot in timing.effect_knots if knot < time))
-        model = replace(self.model, spells=self.model.spells.censored_at(time), timing=timing)
+        model = replace(
+            self.model, spells=self.model.spells.censored_at(time), timing=self.model.timing.before(time)
+        )
         return replace(self, model=model)
 
     def maximise(self, model: HazardModel, heterogeneity: Heterogeneity, start: Floats) -> Maximum:

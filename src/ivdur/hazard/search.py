@@ -20,7 +20,7 @@ def require_finite_maximum(model: HazardModel, maximum: Maximum) -> None:
     direction = _flat_direction(maximum.hessian) if settled else maximum.step
     if direction is None:
         return
-    problem, size = "the likelihood has no maximum at finite values of", model.baseline.size
+    problem, size = "the likelihood has no maximum at finite values of", model.baseline_size
     # Along a flat direction the last step is rounding error, so the start tells the two causes apart.
     flat = _flat_direction(model.objective(MassPoints(1))(model.neutral_start()).hessian)
     if flat is not None:
@@ -60,7 +60,7 @@ def mixture_starts(smaller: HazardFit, starts: int, seed: int) -> Iterator[Float
             MassPoints(count), smaller.coefficients._replace(heterogeneity=mixture)
         )
         # The floor raises the mean of V above 1, which the baseline is not meant to make up for.
-        parameters[: smaller.model.baseline.size] += np.log(values @ shares)
+        parameters[: smaller.model.baseline_size] += np.log(values @ shares)
         return parameters
 
     yield start(np.append(points, _most_promising_point(smaller, points, masses)), np.append(masses, 0.05))
@@ -87,5 +87,9 @@ def _most_promising_point(fit: HazardFit, points: Floats, masses: Floats) -> flo
 
     current = sum(p * density(v) for v, p in zip(points, masses, strict=True))
     grid = np.exp(np.linspace(-4, 4, 17) + 0.25)
-    gains = [spells.weights @ (density(value) / np.maximum(current, 1e-200)) for value in grid]
+    gains = np.array([spells.weights @ (density(value) / np.maximum(current, 1e-200)) for value in grid])
+    if spells.entry is not None:
+        before = model.until_entry.integrated(theta) * mean
+        entering = np.maximum(masses @ np.exp(-np.outer(points, before)), 1e-200)
+        gains -= [spells.weights @ (np.exp(-value * before) / entering) for value in grid]
     return float(grid[np.argmax(gains)])

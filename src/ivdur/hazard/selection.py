@@ -162,7 +162,8 @@ def _most_degrees(model: HazardModel) -> int:
     spells = model.spells
     distinct = len(np.unique(exit_times(spells)[spells.event]))
     by_times = distinct - 1 if spells.grouped == "spread" else distinct // 2
-    return max(min(int(model.exits / model.weight_unit / _EXITS_PER_DEGREE + 1e-6), by_times), 1)
+    exits = np.bincount(spells.strata, spells.weights * spells.event).min() if model.strata else model.exits
+    return max(min(int(exits / model.weight_unit / _EXITS_PER_DEGREE + 1e-6), by_times), 1)
 
 
 class _Search:
@@ -170,7 +171,7 @@ class _Search:
         """`reach` is the greatest deviance at which a model is still a rival."""
         self._problem, self._reach, self._unit = problem, reach, 1.0
         self._fits: list[HazardFit] = []
-        self._identified = problem.model.size > problem.model.baseline.size
+        self._identified = problem.model.size > problem.model.baseline_size
 
     def settle_baseline(self) -> HazardFit:
         """The plain fit of the best baseline. Each is judged with heterogeneity, which it could else mimic."""

@@ -85,10 +85,16 @@ class Specification:
         return replace(spells, grouped="spread") if spells.grouped and self.baseline == "auto" else spells
 
     def model(
-        self, spells: Spells, timing: Timing, treatments: dict[str, Floats], columns: Columns, where: str = ""
+        self,
+        spells: Spells,
+        timing: Timing,
+        treatments: dict[str, Floats],
+        columns: Columns,
+        where: str = "",
+        strata: tuple[str, ...] = (),
     ) -> HazardModel:
         """With the baseline that was asked for, if the exits can support it. `auto` starts from the steps."""
-        model = HazardModel.of(spells, timing, treatments)
+        model = HazardModel.of(spells, timing, treatments, strata)
         if self.baseline in ("step", "auto"):
             timing.require_exits(spells, columns, where)
         if self.baseline == "step":

@@ -12,6 +12,7 @@ import numpy as np
 from ivdur.arrays import Floats
 from ivdur.hazard.gradients import Gradients
 from ivdur.hazard.piecewise import cells_of
+from ivdur.hazard.strata import ONE_STRATUM, Strata
 from ivdur.hazard.timing import Timing
 from ivdur.optimise.newton import Derivatives
 
@@ -33,18 +34,20 @@ class SplineHazard:
         exits: Floats,
         treatments: Floats,
         covariates: Floats,
+        strata: Strata = ONE_STRATUM,
     ) -> None:
         """As `PiecewiseHazard`. `timing` has no knots, and no exit is at duration zero."""
         self._basis, self._begun = basis, 1.0 * (duration > 0)
         times, starts = np.where(duration > 0, duration, 1.0), timing.segment_starts()
-        self._cell, acting = cells_of(timing, duration, treatments)
-        values = basis.values(times)
+        self._cell, acting = cells_of(timing, duration, treatments, strata)
+        values = strata.placed(basis.values(times))
         self._x = np.ascontiguousarray(covariates.T)
         self._rows = np.vstack([values, acting[self._cell].T, self._x])
         self._shape, self._timed, self.size = len(values), len(values) + acting.shape[1], len(self._rows)
 
         self._exiting = np.flatnonzero(exits)
-        self._exits, self._exit_slopes = exits[self._exiting], basis.slopes(times[self._exiting])
+        self._exits = exits[self._exiting]
+        self._exit_slopes = strata.take(self._exiting).placed(basis.slopes(times[self._exiting]))
         self._exit_totals, self._exit_log_time = self._rows @ exits, float(exits @ np.log(times))
 
         # Where the effect changes, Λ so far is counted under the effect before, in place of that after.
@@ -53,7 +56,8 @@ class SplineHazard:
         self._terms, self._signs = np.zeros((2 * len(changes), self._timed)), np.zeros((len(acting), 0))
         if changes:
             at, cells = np.array(changes), np.arange(len(acting))[:, None]
-            reached = basis.values(starts[at % len(starts)]).T
+            of_cells = Strata(at // (len(acting) // strata.size), strata.size)
+            reached = of_cells.placed(basis.values(starts[at % len(starts)])).T
             self._terms = np.block([[reached, acting[at - 1]], [reached, acting[at]]])
             later = 1.0 * ((cells >= at) & (cells // len(starts) == at // len(starts)))
             self._signs = np.hstack([later, -later])

@@ -57,7 +57,8 @@ class Timing:
             periods = max(
                 math.ceil(spells.duration.max()), math.floor(spells.duration[spells.event].max()) + 1
             )
-            knots = range(1, min(periods, MAX_PIECES + 1))
+            first = math.floor(spells.entered.min()) + 1
+            knots = range(first, min(periods, first + MAX_PIECES))
         timing = cls(
             options.increasing("knots", knots),
             options.increasing("effect_knots", effect_knots),
@@ -83,6 +84,10 @@ class Timing:
         )
         window = self.window if math.isinf(self.window) else float(snapped_to_whole(np.array(self.window)))
         return replace(self, knots=knots, effect_knots=effect_knots, window=window)
+
+    def before(self, time: float) -> "Timing":
+        """Without the changes of the effect that follow-up until then would not see."""
+        return replace(self, effect_knots=tuple(knot for knot in self.effect_knots if knot < time))
 
     def baseline_labels(self) -> list[str]:
         return [interval_label(*ends) for ends in pairwise((0, *self.knots, math.inf))]

@@ -17,3 +17,9 @@ def sum_of_squares(rows: Floats, weights: Floats, cluster: Ints | None) -> Float
 def inverse(information: Floats) -> Floats:
     # Directions without information belong to a mass point at zero, which is then held fixed.
     return np.linalg.pinv(information, rcond=1e-13, hermitian=True)
+
+
+def invert(jacobian: Floats) -> Floats:
+    """A direction in which S is flat gets a huge variance, not the zero of a pseudo-inverse."""
+    left, values, right = np.linalg.svd(jacobian)
+    return (right.T / np.maximum(values, max(1e-7 * values[0], 1e-100))) @ left.T

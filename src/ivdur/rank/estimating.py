@@ -9,11 +9,14 @@ import numpy as np
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
 from ivdur.inference.inversion import Probe
+from ivdur.rank.imputation import people_of
 from ivdur.rank.logrank import Arms, LogRank, ranked_log_rank, score_residuals
 from ivdur.rank.long_periods import POINTS_PER_PERIOD, weight_changes
 from ivdur.rank.ordering import Ranking, rank_times
+from ivdur.rank.readings import Readings
+from ivdur.rank.recensoring import Recensoring
 from ivdur.rank.spread import spread_log_rank
-from ivdur.rank.transform import Clock, Recensoring, Transformation
+from ivdur.rank.transform import Clock, Transformation
 
 # A change of the effect by this over n swaps so few spells that mending the last order beats sorting.
 _NEAR = 6.0
@@ -36,6 +39,9 @@ class EstimatingFunction:
 
     @cached_property
     def transformation(self) -> Transformation:
+        if self.spells.changes:
+            readings = Readings.of(self.spells, self.clock, self.recensoring)
+            return readings.transformation(np.zeros(1), np.array([True]), modifier=self.modifier)
         spread = self.spells.grouped == "spread"
         return Transformation.of(self.spells, self.clock, self.recensoring, self.modifier, spread=spread)
 
@@ -86,7 +92,7 @@ class EstimatingFunction:
 
     @cached_property
     def _typical_weight(self) -> float:
-        return float(self.spells.weights.mean())
+        return float(people_of(self.spells).weights.mean())
 
     def durations(self, effect: float) -> tuple[Floats, Bools]:
         """The recensored U and its exit indicator, with a grouped exit at the middle of its period."""

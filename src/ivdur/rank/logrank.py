@@ -11,7 +11,7 @@ from ivdur.rank.ordering import Ranking, rank_times
 class Arms(NamedTuple):
     """What the statistic needs besides the times, none of which depends on the effect."""
 
-    offered: Bools
+    offered: np.ndarray  # yes or no or, in a test for trend, any number
     weights: Floats
     strata: Ints
     stratified: bool

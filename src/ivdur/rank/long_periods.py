@@ -73,7 +73,9 @@ def _weibull(log_start: Floats, log_end: Floats, seen: Bools, weights: Floats) -
 
 def share_leaving(spells: Spells) -> float:
     """Exits per period that a spell begins."""
-    return float(spells.weights @ spells.event / (spells.weights @ np.ceil(spells.duration)))
+    return float(
+        spells.weights @ spells.event / (spells.weights @ (np.ceil(spells.duration) - spells.entered))
+    )
 
 
 def long_period_warnings(

@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ivdur.arrays import Floats
+from ivdur.data.spells import Spells
 from ivdur.inference.inversion import ConfidenceSet, Inversion, largest_tie
-from ivdur.inference.sandwich import sum_of_squares
 from ivdur.inference.strength import Strength
 from ivdur.optimise.roots import Scan, parse_range, root_near
 from ivdur.rank.estimating import EstimatingFunction
+from ivdur.rank.imputation import ImputedSpells, owners_of, people_of, variance_of_sum
 
 
 @dataclass(frozen=True)
@@ -28,9 +31,8 @@ class Root:
     def of(cls, function: EstimatingFunction, search_range: Sequence[float]) -> "Root":
         spells, modifier = function.spells, function.modifier
         unit = 1.0 if modifier is None else 1 / float(modifier[spells.treatment > 0].max())
-        strength = Strength.of(
-            spells, spells.treatment if modifier is None else spells.treatment * modifier * unit
-        )
+        received = spells.treatment if modifier is None else spells.treatment * modifier * unit
+        strength = strength_of(spells, received)
         scan = Scan(function.z, parse_range(search_range), falling=strength.difference > 0, unit=unit)
         estimate = scan.estimate()
         # Just past the root, so that the side of a jump does not hang on the solver's last digit.
@@ -45,13 +47,19 @@ class Root:
     def residuals(self) -> Floats:
         return self.function.residuals(self.estimate + 1e-8)
 
-    def variance(self, residuals: Floats | None = None) -> float:
+    def variance(self) -> float:
         """The variance of S: hypergeometric where that holds, and otherwise from the spells' residuals."""
         spells = self.function.spells
-        if residuals is None and spells.cluster is None and spells.grouped != "spread":
+        if spells.cluster is None and spells.grouped != "spread" and not isinstance(spells, ImputedSpells):
             return self.log_rank_variance
-        residuals = self.residuals() if residuals is None else residuals
-        return sum_of_squares(residuals[:, None], spells.weights, spells.cluster).item()
+        return variance_of_sum(spells, self.residuals()[:, None]).item()
+
+    @property
+    def effects(self) -> Floats:
+        return np.array([self.estimate])
+
+    def std_errors(self, variance: Floats) -> Floats:
+        return np.array([self.std_error(variance.item())])
 
     def std_error(self, variance: float) -> float:
         return math.sqrt(variance) / abs(self.slope) if self.slope else math.inf
@@ -65,3 +73,11 @@ class Root:
         step = min(self.std_error(self.log_rank_variance), self.unit)
         slope = self.slope or -self.strength.difference * self.function.arms.person
         return root_near(function.score, self.estimate, slope, step)
+
+
+def strength_of(spells: Spells, received: Floats) -> Strength:
+    """Among the people, and not among the copies that imputation makes of them."""
+    people = people_of(spells)
+    of_people = np.empty(len(people))
+    of_people[owners_of(spells)] = received
+    return Strength.of(people, of_people)

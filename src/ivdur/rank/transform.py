@@ -7,17 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur import options
 from ivdur.arrays import Bools, Floats, kernel
 from ivdur.data.spells import Spells
-from ivdur.errors import OptionError, option
 from ivdur.hazard.baselines import Baseline
-from ivdur.toolkit.choices import Recensor
+from ivdur.rank.recensoring import Recensoring
 
 # Maps each spell's time to its integrated hazard without treatment.
 Clock = Callable[[Floats], Floats]
 
-_LARGEST_EFFECT = 100.0  # keeps exp() finite
+LARGEST_EFFECT = 100.0  # keeps exp() finite
 
 
 def plain_clock(times: Floats) -> Floats:
@@ -30,15 +28,23 @@ class HazardClock:
 
     baseline: Baseline
     shape: Floats  # the baseline's parameters, less the first
-    risk: Floats
+    risk: Floats  # by period of the spells' history
+    beta: Floats
 
     @classmethod
     def of(cls, baseline: Baseline, log_baseline: Floats, covariates: Floats, beta: Floats) -> "HazardClock":
         risk = np.exp(_linear_index(log_baseline[0], covariates, beta))
-        return cls(baseline, log_baseline - log_baseline[0], risk)
+        return cls(baseline, log_baseline - log_baseline[0], risk, beta)
 
     def __call__(self, times: Floats) -> Floats:
-        return self.risk * self.baseline.integrated(self.shape, times)
+        """For spells of one period each."""
+        return self.risk * self.at_unit_risk(times)
+
+    def at_unit_risk(self, times: Floats) -> Floats:
+        finite = np.isfinite(times)
+        if finite.all():
+            return self.baseline.integrated(self.shape, times)
+        return np.where(finite, self.baseline.integrated(self.shape, np.where(finite, times, 0.0)), np.inf)
 
 
 @kernel
@@ -61,15 +67,6 @@ class Reading(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Recensoring:
-    """Who is recensored, how the treatment acts, and the effect `floor` at or below which to recensor."""
-
-    rows: Bools
-    window: float = np.inf
-    floor: float = 0.0
-
-
-@dataclass(frozen=True)
 class Transformation:
     """Each spell's U lies between `start` and `end`, which differ only for an exit spread over its period."""
 
@@ -78,12 +75,13 @@ class Transformation:
     limit: Reading
     floor: float
     modifier: Floats | None
+    ceiling: Callable[[float], Floats] | None = None  # a further bound, given the effect
 
     @classmethod
     def of(
         cls, spells: Spells, clock: Clock, recensoring: Recensoring, modifier: Floats | None, *, spread: bool
     ) -> "Transformation":
-        window = recensoring.window
+        window = recensoring.timing.window
         at_window = np.inf if window == np.inf else clock(np.full(len(spells), window))
 
         def read(times: Floats, share: Floats | float) -> Reading:
@@ -94,7 +92,7 @@ class Transformation:
         start = read(spells.duration - half, spells.treatment)
         end = read(spells.duration + half, spells.treatment) if spread else start
         # The limit must not depend on the treatment received, so it assumes the worse of the two paths.
-        bounded = recensoring.rows & np.isfinite(spells.censor_time)
+        bounded = recensoring.bounded(spells)
         total, treated = read(np.where(bounded, spells.censor_time, 0.0), 1.0)
         return cls(
             start, end, Reading(np.where(bounded, total, np.inf), treated), recensoring.floor, modifier
@@ -105,11 +103,12 @@ class Transformation:
         start = _stretched(*self._scaled(self.start, effect))
         end = start if self.end is self.start else _stretched(*self._scaled(self.end, effect))
         lowest = min(effect, self.floor)
-        return start, end, self.limit.total if lowest == 0 else _stretched(*self._scaled(self.limit, lowest))
+        bound = self.limit.total if lowest == 0 else _stretched(*self._scaled(self.limit, lowest))
+        return start, end, bound if self.ceiling is None else np.minimum(bound, self.ceiling(effect))
 
     def recensored(self, effect: float, event: Bools) -> tuple[Floats, Bools]:
         """The recensored U and its exit indicator, with a spread exit at the middle of its period."""
-        if self.end is self.start:
+        if self.end is self.start and self.ceiling is None:
             limit = self._scaled(self.limit, min(effect, self.floor))
             return _recensored(*self._scaled(self.start, effect), *limit, event)
         start, end, bound = self.intervals(effect)
@@ -122,8 +121,8 @@ class Transformation:
         Stretching by exp(γ) - 1 keeps spells that are tied at γ = 0 exactly tied there.
         """
         if self.modifier is None:
-            return *reading, math.expm1(min(effect, _LARGEST_EFFECT))
-        stretch = np.expm1(np.minimum(effect * self.modifier, _LARGEST_EFFECT))
+            return *reading, math.expm1(min(effect, LARGEST_EFFECT))
+        stretch = np.expm1(np.minimum(effect * self.modifier, LARGEST_EFFECT))
         return reading.total, reading.treated * stretch, 1.0
 
 
@@ -150,15 +149,3 @@ def _recensored(
         time, bound = total[i] + treated[i] * by, limit[i] + treated_limit[i] * limit_by
         times[i], kept[i] = min(time, bound), event[i] & (time <= bound)
     return times, kept
-
-
-def parse_recensoring(spells: Spells, recensor: str, recensor_at: float | None, window: float) -> Recensoring:
-    options.choice("recensor", recensor, Recensor)
-    rows = np.full(len(spells), recensor != "none")
-    if recensor == "switching":
-        for arm in (spells.instrument, ~spells.instrument):
-            rows[arm] = not ((spells.treatment[arm] == 0).all() or (spells.treatment[arm] == 1).all())
-    floor = 0.0 if recensor_at is None else options.number("recensor_at", recensor_at)
-    if floor > 0:
-        raise OptionError(f"{option('recensor_at')} is a lower bound on the effect, and must be 0 or less.")
-    return Recensoring(rows, window, floor)

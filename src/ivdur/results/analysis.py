@@ -86,6 +86,8 @@ def _facts(
 ) -> tuple[tuple[str, str], ...]:
     fit, asked = choice.fit, problem.specification
     baseline, heterogeneity = fit.model.baseline.label, fit.heterogeneity.label
+    if fit.model.strata:
+        baseline += f", in each of {len(fit.model.strata):,} strata"
     if unidentified:
         heterogeneity += "; without covariates this is an assumption, on which the effect's size rests"
     facts = [("Baseline", baseline), ("Heterogeneity", heterogeneity)]

@@ -18,6 +18,7 @@ from ivdur.hazard.sensitivity import Sensitivity
 from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import Estimate, critical_value, estimate_rows
 from ivdur.results.analysis import Analysis
+from ivdur.results.arms import spell_facts
 from ivdur.results.base import Result
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _CURVE_POINTS = 200
+_MOST_CURVES = 8
 
 
 class SensitivityTable(pd.DataFrame):
@@ -44,14 +46,16 @@ class BaselineCurve(NamedTuple):
 
     @classmethod
     def of(
-        cls, fit: HazardFit, rows: Sequence[Estimate], covariance: Floats, level: float
+        cls, fit: HazardFit, rows: Sequence[Estimate], covariance: Floats, level: float, stratum: int = 0
     ) -> "BaselineCurve":
-        baseline, own = fit.model.baseline, slice(fit.regressors, fit.model.size)
+        baseline, first = fit.model.baseline, fit.regressors + stratum * fit.model.baseline.size
+        own = slice(first, first + baseline.size)
         if not isinstance(baseline, Spline):
             edges = np.array([0.0, *baseline.knots, fit.model.spells.duration.max()])
             return cls(edges, np.array([[row.estimate, row.ci_low, row.ci_high] for row in rows[own]]))
         times = np.linspace(0, baseline.knots[-1], _CURVE_POINTS + 1)[1:]
-        theta, values, slopes = fit.coefficients.log_baseline, baseline.values(times), baseline.slopes(times)
+        theta = np.split(fit.coefficients.log_baseline, fit.model.baselines)[stratum]
+        values, slopes = baseline.values(times), baseline.slopes(times)
         slope = np.maximum(theta @ slopes, 1e-12)
         logs = theta @ values + np.log(slope / times)
         gradient = np.linalg.solve(baseline.reported(np.eye(baseline.size)).T, values + slopes / slope)
@@ -73,7 +77,7 @@ class MphResult(Result):
     mass_points: int  # in the reported fit: fewer than asked for after a collapse, and 0 if V is continuous
     log_likelihoods: tuple[float, ...]  # the best with 1, 2, ... mass points, as far as they were tried
     _covariance: Floats
-    _curve: BaselineCurve
+    _curves: tuple[BaselineCurve, ...]
     _sensitivity: Sensitivity
 
     def covariance(self) -> pd.DataFrame:
@@ -86,11 +90,14 @@ class MphResult(Result):
         return SensitivityTable(self._sensitivity.table())
 
     def plot(self) -> "Figure":
-        """The baseline hazard with its pointwise intervals."""
+        """The baseline hazard with its pointwise intervals, for up to eight strata."""
         from ivdur.toolkit import figures
 
-        figure, (axes,) = figures.panels(1)
-        self._curve.draw(axes)
+        figure, panels = figures.panels(len(self._curves))
+        for axes, curve in zip(panels, self._curves, strict=True):
+            curve.draw(axes)
+        for axes, stratum in zip(panels, self._sensitivity.fit.model.strata, strict=False):
+            axes.set_title(f"Baseline hazard of {figures.literal(stratum)}")
         return figure
 
 
@@ -116,6 +123,7 @@ def hazard_result(
         level=inference.level,
         facts=(
             ("Exits", f"{spells.weights @ spells.event:,.0f}"),
+            *spell_facts(spells),
             *analysis.facts,
             ("Log-likelihood", f"{fit.maximum.value:.2f}"),
             ("Variance", problem.variance.replace("_", " ")),
@@ -129,6 +137,9 @@ def hazard_result(
         _checks=analysis.checks,
         _draws=draws,
         _covariance=analysis.scaled(covariance, rows),
-        _curve=BaselineCurve.of(fit, rows, covariance, inference.level),
+        _curves=tuple(
+            BaselineCurve.of(fit, rows, covariance, inference.level, stratum)
+            for stratum in range(min(fit.model.baselines, _MOST_CURVES))
+        ),
         _sensitivity=analysis.sensitivity,
     )

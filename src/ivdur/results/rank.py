@@ -13,10 +13,12 @@ from ivdur.errors import option
 from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import Estimate, critical_value, estimate_rows, format_number
 from ivdur.optimise.roots import quasi_newton
+from ivdur.rank.censoring_checks import censoring_warnings
 from ivdur.rank.estimating import EstimatingFunction
+from ivdur.rank.imputation import people_of
 from ivdur.rank.long_periods import long_period_warnings
 from ivdur.rank.root import Root
-from ivdur.results.arms import arm_facts, design_warnings
+from ivdur.results.arms import arm_facts, design_warnings, recensoring_facts, spell_facts
 from ivdur.results.base import Result
 from ivdur.toolkit.wording import listing
 
@@ -56,7 +58,9 @@ class RankResult(Result):
 
         figure, axes = figures.panels(panels)
         spells, estimate = self._function.spells, self.estimates[0].estimate
-        rank_plots.draw_survival(axes[0], spells.duration, spells.event, spells, transformed=False)
+        rank_plots.draw_survival(
+            axes[0], spells.duration - spells.entered, spells.event, spells, transformed=False
+        )
         rank_plots.draw_survival(axes[1], *self._function.durations(estimate), spells, transformed=True)
         ends = np.ravel(self.confidence_set)
         shown = np.append(np.where(np.isinf(ends), np.clip(ends, *self.search_range), ends), self.roots)
@@ -75,7 +79,6 @@ def result_fields(
     inference: Inference,
     draws: Draws | None,
     *,
-    recensor: str,
     ratio_name: str,
     nuisance: Sequence[Estimate] = (),
     facts: Sequence[tuple[str, str]] = (),
@@ -105,6 +108,8 @@ def result_fields(
         "level": inference.level,
         "facts": (
             *arm_facts(function.spells, function.durations(estimate + 1e-8)[1], root.strength),
+            *spell_facts(people_of(function.spells)),
+            *recensoring_facts(function.recensoring, function.spells.covariate_names),
             (ratio_name, format_number(math.exp(min(estimate, 700)))),
             ("Test of no effect", f"Z = {no_effect:.2f}, {'p < 0.0001' if p < 1e-4 else f'p = {p:.4f}'}"),
             ("Inverted set", accepted.describe()),
@@ -112,7 +117,8 @@ def result_fields(
         ),
         "warnings": (
             *warnings,
-            *design_warnings(function.spells, root.strength, recensor),
+            *design_warnings(function.spells, root.strength, function.recensoring),
+            *censoring_warnings(function.spells),
             *_root_warnings(root, roots, second_opinion if not agree else None, jump),
             *_period_warnings(root, error),
             *accepted.warnings(),

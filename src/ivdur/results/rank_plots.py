@@ -28,7 +28,8 @@ def draw_survival(axes: Axes, times: Floats, event: Bools, spells: Spells, *, tr
         axes.step(*curve, where="post", color=colour, linestyle=style, label=label)
     axes.set(
         title="With the effect removed: the arms should agree" if transformed else "As observed",
-        xlabel="Transformed duration" if transformed else "Duration",
+        xlabel=("Transformed duration" if transformed else "Duration")
+        + ("" if spells.entry is None else " since entry"),
         ylabel="Share still in the spell (Kaplan-Meier)",
         ylim=(0, 1.02),
     )

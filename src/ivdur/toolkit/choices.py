@@ -12,6 +12,7 @@ HazardVariance = Literal["hessian", "outer_product", "sandwich"]
 WaldOrBootstrap = Literal["wald", "bootstrap"]
 
 # The rank estimators
+Censoring = Literal["independent"]
 Recensor = Literal["all", "switching", "none"]
 RankInterval = Literal["wald", "inverted", "bootstrap"]
 

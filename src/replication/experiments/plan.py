@@ -3,11 +3,12 @@
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from ivdur.toolkit.keywords import why_not
 from ivdur.toolkit.signatures import ESTIMATORS
 from ivdur.toolkit.wording import did_you_mean, listing
 from replication.errors import PipelineError
@@ -18,7 +19,18 @@ BATCH_SIZE = 250
 _LONGEST_SLUG = 100  # bytes, which leaves room within a file system's 255
 _OWN_KEYS = ("method", "draws")
 _INTERVAL_KEYWORDS = ("interval", "level")
-_SECOND_STAGE_KEYWORDS = ("window", "recensor", "recensor_at", "search_range", "bootstrap")
+_SECOND_STAGE_KEYWORDS = (
+    *("window", "effect_knots", "censoring", "recensor", "recensor_at", "covariate_range", "search_range"),
+    "bootstrap",
+)
+# Configs of format 1 shared these choices with the listed methods alone. Beside one of those, the first method
+# takes the choice only as its own keyword, so that such a config keeps its results.
+_ONCE_OTHERS_ALONE: dict[str, dict[str, tuple[str, ...]]] = {
+    "mph": {"strata": ("2slr", "rpsftm", "ivlr", "wof")},
+    "2slr": {"effect_knots": ("mph", "ivlr", "wof")},
+}
+_PERIODS = ("id", "start", "complete_paths", "covariate_range")
+_NEVER_IGNORED = ("entry", "switch_time")  # they say what the data mean
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,7 @@ class Estimator:
     method: Method
     keywords: Mapping[str, Any]
     draws: int | None  # made in batches; None leaves all draws to the fit
-    unused: tuple[str, ...]  # shared keywords that the method does not take
+    unused: tuple[str, ...]  # shared keywords that the method does not get
 
     def _without(self, *names: str) -> dict[str, Any]:
         return {name: value for name, value in sorted(self.keywords.items()) if name not in names}
@@ -138,7 +150,7 @@ def _experiment(name: str, block: Mapping[str, Any], seed: int) -> Experiment:
             listed[label] or {},
             block,
             seed,
-            _withheld(shared, methods[label], methods.values()),
+            _withheld(shared, listed[label] or {}, methods[label], list(methods.values())),
             f"{where}.estimators.{label}",
         )
     return Experiment(
@@ -163,10 +175,21 @@ def _method_name(label: object, own: Mapping[str, Any] | None, where: str) -> st
     return name
 
 
-def _withheld(shared: Mapping[str, Any], name: str, names: Iterable[str]) -> tuple[str, ...]:
-    """Beside `bounds`, a shared baseline that it knows is its own, as in configs that predate the others'."""
+def _withheld(
+    shared: Mapping[str, Any], own: Mapping[str, Any], name: str, names: Sequence[str]
+) -> list[str]:
+    """The shared keywords that a method takes, but did not get from a config of format 1."""
+    withheld = [
+        keyword for keyword, others in _ONCE_OTHERS_ALONE.get(name, {}).items() if set(others) & set(names)
+    ]
+    # A shared baseline that `bounds` knows is its own.
     for_bounds = "bounds" in names and shared.get("baseline") in ("step", "weibull")
-    return ("baseline",) if for_bounds != (name == "bounds") else ()
+    if for_bounds != (name == "bounds"):
+        withheld.append("baseline")
+    # A duration of its own, such as each period's length, does not go with the shared starts.
+    if name != "ivlr" and "ivlr" in names and own.get("duration") not in (None, shared.get("duration")):
+        withheld += _PERIODS
+    return withheld
 
 
 def _estimator(
@@ -175,12 +198,18 @@ def _estimator(
     own: Mapping[str, Any],
     block: Mapping[str, Any],
     seed: int,
-    withheld: tuple[str, ...],
+    withheld: Sequence[str],
     where: str,
 ) -> Estimator:
     chosen, offered = method(name), _given(block.get("keywords") or {})
     shared = {k: value for k, value in offered.items() if k in chosen.keywords and k not in withheld}
-    _require_known(own, [*chosen.keywords, *_OWN_KEYS], where, name)
+    # A null is how a method that cannot take such a keyword is told to do without.
+    waived = [keyword for keyword in _NEVER_IGNORED if keyword in own and own[keyword] is None]
+    for keyword in [*own, *(keyword for keyword in _NEVER_IGNORED if keyword in offered)]:
+        if keyword not in waived and (reason := why_not(chosen.function, keyword)):
+            way_out = "" if keyword in own else f" To fit it regardless, give it `{keyword}: null`."
+            raise PipelineError(f"{where}: `{keyword}` is no keyword of {name}: {reason}{way_out}")
+    _require_known(own, [*chosen.keywords, *_OWN_KEYS, *waived], where, name)
     merged = _given({"seed": seed, **shared, **own})
     keywords = {keyword: value for keyword, value in merged.items() if keyword in chosen.keywords}
     if missing := [f"`{keyword}`" for keyword in chosen.required if keyword not in keywords]:

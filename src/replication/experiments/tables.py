@@ -63,7 +63,7 @@ def estimates(estimators: Sequence[Any], unused: Sequence[str], **inputs: Any) -
         *(f"Warning: {text}" for text in outcome.warnings),
         *(_description(outcome) if cells else ()),
         f"Keywords: {settings}.",
-        *([f"Shared keywords that this estimator does not take: {', '.join(unused)}."] if unused else []),
+        *([f"Shared keywords that this estimator was not given: {', '.join(unused)}."] if unused else []),
     ]
     return Table(f"{outcome.label}: {fit.get('title', 'no estimate')}", cells, notes)
 

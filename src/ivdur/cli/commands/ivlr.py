@@ -1,15 +1,6 @@
 from ivdur.cli.command import Command
 from ivdur.cli.flags import Flag, whole
 
-
-def _ranges(text: str) -> dict[str, list[float]]:
-    parts = [part.rpartition("=") for part in text.split(",")]
-    try:
-        return {name.strip(): [float(end) for end in ends.split(":")] for name, _, ends in parts}
-    except ValueError:
-        raise ValueError("NAME=LOW:HIGH, with commas between covariates") from None
-
-
 COMMAND = Command(
     name="ivlr",
     function="ivlr",
@@ -24,12 +15,6 @@ COMMAND = Command(
     example="ivdur ivlr example.csv --duration weeks --treatment treated --instrument offered "
     "--covariates age,female --censor-time 52",
     flags={
-        "complete_paths": Flag(None, "The periods go on past the exit, up to the censoring time."),
-        "covariate_range": Flag(
-            "NAME=LOW:HIGH,...",
-            "The values that a time-varying covariate could take after an exit. Without it, its range in the data.",
-            _ranges,
-        ),
         "recensor_bound": Flag(
             "pointwise|whole_spell",
             "Recensor for the slower treatment at each moment or, where it is settled at the start, over the "

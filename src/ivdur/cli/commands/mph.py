@@ -17,6 +17,7 @@ COMMAND = Command(
             "1 for the treated. Several, separated by commas, get one effect each.",
             ColumnList,
         ),
+        "strata": Flag("COLUMN", "Each value of this column gets a baseline hazard of its own."),
         "variance": Flag(
             "KIND", "hessian, outer_product or sandwich. Without it: hessian, or with --cluster sandwich."
         ),

@@ -20,7 +20,7 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 def check_repeats(columns: Columns, outcome: Floats, weights: Floats, cluster: Ints | None) -> None:
     counted = weights > 0
-    identifiers = _identifiers(columns)
+    identifiers = identifiers_in(columns)
     for name in identifiers:
         if _check_identifier(columns, name, counted, cluster):
             return
@@ -38,7 +38,9 @@ def check_counts(columns: Columns, name: str, weights: Floats) -> None:
     fewest = weights[weights > 0].min()
     if fewest < 5 or len(weights) < 100 or (weights % 1).any():
         return
-    others = [other for other in [*_identifiers(columns), *columns.used_names] if other != columns.name(name)]
+    others = [
+        other for other in [*identifiers_in(columns), *columns.used_names] if other != columns.name(name)
+    ]
     if any(columns.codes(other).max() > 0.7 * len(weights) for other in others):
         columns.warn(
             f"The weights in {columns.name(name)!r} make each row count as {fewest:,.0f} or more people, "
@@ -47,7 +49,7 @@ def check_counts(columns: Columns, name: str, weights: Floats) -> None:
         )
 
 
-def _identifiers(columns: Columns) -> list[Hashable]:
+def identifiers_in(columns: Columns) -> list[Hashable]:
     found = [
         name
         for name in columns.all_names
@@ -84,7 +86,8 @@ def _check_identifier(columns: Columns, name: Hashable, counted: Bools, cluster:
     keep = f"Keep one value of {parameters[0]!r}" if parameters else "Keep one row for each"
     columns.suspect(
         f"{repeated:,} of the {people:,} values of {name!r} are on several rows, and each row counts as "
-        f"another person. {keep}, or give {option('cluster', str(name))} if the rows are separate spells."
+        f"another person. {keep}, or give {option('cluster', str(name))} if the rows are separate spells. "
+        f"If they are periods of one spell, use mph, 2slr or ivlr with {option('id')} and {option('start')}."
     )
     return True
 

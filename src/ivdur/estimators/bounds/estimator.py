@@ -21,12 +21,12 @@ from ivdur.estimators.bounds.design import (
 from ivdur.estimators.bounds.model import Box, SurvivalModel
 from ivdur.estimators.bounds.problem import Problem, Settings
 from ivdur.estimators.bounds.result import Background, BoundsResult, solve
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.inference.bootstrap import DEFAULT_DRAWS, MAX_DRAWS, available_cores
 from ivdur.toolkit.choices import BinValue, BoundsBaseline, BoundsInterval, DependenceCondition, Grouped
 
 
-@logs_warnings
+@public_estimator
 def bounds(
     data: pd.DataFrame,
     *,

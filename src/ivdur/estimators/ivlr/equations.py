@@ -10,7 +10,7 @@ from ivdur.arrays import Floats, sum_by
 from ivdur.estimators.ivlr.paths import Paths
 from ivdur.estimators.ivlr.risk import RiskSets, ScoreParts, Term
 from ivdur.estimators.ivlr.spread import spread_martingale
-from ivdur.inference.sandwich import sum_of_squares
+from ivdur.rank.imputation import variance_of_sum
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Equations(ABC):
         residuals = self.moments(theta).residuals
         if points is not self.paths:
             residuals = sum_by(owner, residuals) / np.bincount(owner)[:, None]
-        return sum_of_squares(residuals, people.weights, people.cluster)
+        return variance_of_sum(people, residuals)
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class FirstStage(Equations):
         paths = self.paths.as_points[0]
         moved = paths.transform(theta)
         risk = RiskSets.of(moved.low, moved.bound, paths.people)
-        spans = risk.spans(paths.first, moved.weight_edge)
+        spans = risk.spans(paths.segments.first, moved.weight_edge)
 
         def weight(j: int) -> list[Term]:
             return [Term(spans, paths.column(j, paths.offered, lasting=True))]
@@ -66,10 +66,10 @@ class FirstStage(Equations):
     def _score(self, theta: Floats, *, spread: bool) -> Floats:
         paths, moved = self.paths, self.paths.transform(theta, spread=spread)
         if spread:
-            residuals = spread_martingale(paths.first, moved, paths.people)
+            residuals = spread_martingale(paths.segments.first, moved, paths.people)
         else:
             risk = RiskSets.of(moved.low, moved.bound, paths.people)
-            residuals = risk.martingale(risk.spans(paths.first, moved.weight_edge))
+            residuals = risk.martingale(risk.spans(paths.segments.first, moved.weight_edge))
         return paths.weighted_sum(residuals, paths.offered, lasting=True)
 
 

@@ -6,14 +6,16 @@ from typing import Literal
 import pandas as pd
 
 from ivdur.data.reading import read_spells
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.ivlr.fit import Fit, Method
 from ivdur.estimators.ivlr.problem import build_paths, counted_people
 from ivdur.estimators.ivlr.report import Report
 from ivdur.estimators.ivlr.result import IvlrResult
 from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
+from ivdur.rank.recensoring import parse_censoring
 from ivdur.toolkit.choices import (
+    Censoring,
     Efficient,
     Grouped,
     IntervalWeights,
@@ -25,7 +27,7 @@ from ivdur.toolkit.choices import (
 )
 
 
-@logs_warnings
+@public_estimator
 def ivlr(
     data: pd.DataFrame,
     *,
@@ -35,6 +37,8 @@ def ivlr(
     event: str | None = None,
     covariates: str | Sequence[str] | None = None,
     censor_time: float | str | None = None,
+    censoring: Censoring | None = None,
+    switch_time: str | None = None,
     id: str | None = None,
     start: str | None = None,
     complete_paths: bool = False,
@@ -76,6 +80,9 @@ def ivlr(
         event: Column that is 1 for the row that ends in an exit, or `COLUMN=VALUE`.
         covariates: Columns, or the right-hand side of a formula.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
+        censoring: "independent" if the censoring times of those who exit are unknown. They are then imputed,
+            as independent of the spell, take-up and covariates within arms and strata.
+        switch_time: Column of the durations at which the treatment starts or stops; empty if it never does.
         id: Column that names the person, where each has a row per period.
         start: Column of the starts of the periods, which must follow each other from 0.
         complete_paths: The periods go on past the exit, up to the censoring time.
@@ -121,12 +128,14 @@ def ivlr(
     """
     inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
     method = Method.parse(efficient, series_order, variance, solver, starts, inference.seed)
+    imputes = parse_censoring(censoring, event, recensor)
 
     spells, columns = read_spells(
         data,
         duration=duration,
         event=event,
         censor_time=censor_time,
+        switch_time=switch_time,
         treatment=treatment,
         instrument=instrument,
         covariates=covariates,
@@ -149,12 +158,11 @@ def ivlr(
         recensor=recensor,
         recensor_at=recensor_at,
         recensor_bound=recensor_bound,
+        imputes=imputes,
         covariate_range=covariate_range,
     )
 
     fit = Fit.of(paths, method)
     draws = fit.bootstrap(inference)
 
-    return Report(
-        fit, columns.rows_read, recensor, inference, [*columns.warnings, *inference.warnings]
-    ).result(draws)
+    return Report(fit, columns.rows_read, inference, [*columns.warnings, *inference.warnings]).result(draws)

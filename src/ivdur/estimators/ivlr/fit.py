@@ -18,9 +18,10 @@ from ivdur.estimators.ivlr.problem import comparison, require_fixed_treatment
 from ivdur.estimators.ivlr.solver import RankSolution
 from ivdur.estimators.ivlr.start import Start, likelihood_start
 from ivdur.inference.bootstrap import Draws, Inference, bootstrap_within_arms
-from ivdur.inference.sandwich import sum_of_squares
+from ivdur.inference.sandwich import invert, sum_of_squares
 from ivdur.inference.strength import Strength
 from ivdur.optimise.roots import Scan
+from ivdur.rank.imputation import ImputedSpells, people_of
 from ivdur.toolkit.choices import Efficient, RankVariance, Solver
 
 # Further starts have no effect, so that nothing is recensored, and a baseline tilted by t to this power:
@@ -101,12 +102,15 @@ class Fit:
         """Draws of the first stage's estimates, and then of the last stage's."""
         paths = self.first.equations.paths
         units, terms = np.tile(paths.model.units, 2), [*paths.model.terms, *paths.model.terms]
-        return bootstrap_within_arms(paths.people, lambda drawn: self.refit(drawn) / units, terms, inference)
+        return bootstrap_within_arms(
+            people_of(paths.people), lambda drawn: self.refit(drawn) / units, terms, inference
+        )
 
     def refit(self, weights: Floats) -> Floats:
         """The estimates of the first stage and of the last under other weights, from this fit's own."""
         paths, method, axes = self.first.equations.paths, self.method, self.start.axes
-        equations = FirstStage(Paths.of(paths.people.reweighted(weights), paths.model))
+        drawn = paths.model.recensoring.completed(people_of(paths.people).reweighted(weights))
+        equations = FirstStage(Paths.of(drawn, paths.model))
         found = solver.approach(equations, self.first.solution, axes)
         if found.statistic > small_statistic(equations):
             found = _search(equations, solver.linearised(equations, found.theta, found.axes), axes, method)
@@ -192,7 +196,7 @@ def _efficient(optimal: Optimal, first: RankSolution, start: Start, method: Meth
     if method.efficient == "direct":
         found = _search(optimal, here, start.axes, method)
         return _by_series(optimal, optimal, found) if method.variance == "series" else found
-    theta = first.theta - solver.invert(here.jacobian) @ optimal.score(first.theta)
+    theta = first.theta - invert(here.jacobian) @ optimal.score(first.theta)
     if not np.abs(theta).max() < solver.LARGEST:
         raise EstimationError("the efficient step is not finite: the optimal weights are nearly collinear.")
     return replace(here, theta=theta, statistic=score_statistic(optimal.score(theta), here.variance))
@@ -203,6 +207,6 @@ def _by_series(equations: Equations, optimal: Optimal, at: RankSolution) -> Rank
     people = equations.paths.as_points[0].people
     best = optimal.moments(at.theta).deviations
     own = best if equations is optimal else equations.moments(at.theta).deviations
-    clustered = people.cluster is not None
+    clustered = people.cluster is not None or isinstance(people, ImputedSpells)
     variance = equations.variance(at.theta) if clustered else sum_of_squares(own, people.weights, None)
     return replace(at, variance=variance, jacobian=-(own.T * people.weights) @ best)

@@ -8,6 +8,7 @@ import numpy as np
 from ivdur.arrays import Bools, Floats
 from ivdur.data.covariates import covariate_terms
 from ivdur.hazard.timing import Timing
+from ivdur.rank.recensoring import Recensoring
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,8 @@ class RankModel:
     # Whose clock places the weights: "instrument", "received", or "fastest" where paths end at the exit.
     clock: str
     possible: Bools  # [r, d]: somebody with instrument r has treatment d
-    recensored_arms: Bools  # [r]
-    floor: float  # recensor as if no effect were above this
+    recensoring: Recensoring
     whole_spell: bool  # the bound allows only for a treatment that is taken throughout or never
-    # (2, k): the least and the greatest value of each covariate whose path is unknown after the exit; else NaN.
-    ranges: Floats
 
     @cached_property
     def effects(self) -> int:

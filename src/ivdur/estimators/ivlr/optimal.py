@@ -61,7 +61,9 @@ class Optimal(Equations):
         paths, (risk, parts) = self.paths.as_points[0], self._parts(theta)
         score = np.zeros(len(theta))
         for part in parts:
-            offsets = _offsets_transposed(paths.first, part.edge, risk.martingale(part.spans, part.slope))
+            offsets = _offsets_transposed(
+                paths.segments.first, part.edge, risk.martingale(part.spans, part.slope)
+            )
             values = risk.martingale(part.spans, part.level) + offsets
             score += paths.weighted_sum(values, part.treated) * (self._is_covariate == part.for_covariates)
         return score
@@ -81,7 +83,7 @@ class Optimal(Equations):
                 if part.for_covariates == self._is_covariate[j]:
                     z = paths.column(j, part.treated)
                     yield Term(part.spans, z, part.level)
-                    yield Term(part.spans, _offsets(paths.first, part.edge, z), part.slope)
+                    yield Term(part.spans, _offsets(paths.segments.first, part.edge, z), part.slope)
 
         return risk.moments(partial(weight, j) for j in range(len(theta)))
 
@@ -106,10 +108,10 @@ class Optimal(Equations):
             return own / density + chi * times, chi / scale
 
         if paths.model.clock == "received":
-            placed = [(moved.weight_edge, risk.spans(paths.first, moved.weight_edge))] * 2
+            placed = [(moved.weight_edge, risk.spans(paths.segments.first, moved.weight_edge))] * 2
         else:
             edges = [paths.clock(theta, paths.risk(theta), treated).edge for treated in (False, True)]
-            placed = [(edge, risk.spans(paths.first, edge)) for edge in edges]
+            placed = [(edge, risk.spans(paths.segments.first, edge)) for edge in edges]
         parts = []
         for d, (edge, spans) in enumerate(placed):
             cells = [self.cells[d, r].evaluate(times) if (d, r) in self.cells else pooled for r in (0, 1)]

@@ -1,4 +1,4 @@
-"""Spells cut into segments on which nothing changes, and the transformation (3) and recensoring (24) on them."""
+"""The transformation (3) and the recensoring (24), on the segments of each spell."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,23 +11,7 @@ from ivdur.data.periods import Periods
 from ivdur.data.spells import Spells
 from ivdur.estimators.ivlr.model import RankModel
 from ivdur.rank.long_periods import POINTS_PER_PERIOD
-
-
-class SegmentClock(NamedTuple):
-    """For each segment: the transformed time at its start, and the rate at which that grows."""
-
-    edge: Floats
-    rate: Floats
-
-    def read(self, at: "Position") -> Floats:
-        return self.edge[at.segment] + self.rate[at.segment] * at.offset
-
-
-class Position(NamedTuple):
-    """A time for each person: its segment, and how far into it."""
-
-    segment: Ints
-    offset: Floats
+from ivdur.rank.segments import Position, SegmentClock, Segments, first_possible_end
 
 
 class Transformed(NamedTuple):
@@ -44,56 +28,44 @@ class Paths:
     people: Spells
     model: RankModel
     covariates: Floats  # (periods, k), standardised
-    first: Ints  # person i has the segments first[i] to first[i + 1] - 1
-    period: Ints  # this and the rest are by segment
-    stretch: Ints  # of the time axis, between two knots of either kind
-    start: Floats
-    length: Floats  # infinite for a person's last
+    segments: Segments  # cut at the knots of either kind
 
     @classmethod
     def of(cls, people: Spells, model: RankModel) -> "Paths":
-        periods, breaks = people.history, model.timing.segment_starts()
-        lowest = np.searchsorted(breaks, periods.start, side="right") - 1
-        counts = np.maximum(np.searchsorted(breaks, periods.stop) - lowest, 1)
-        opening = np.append(0, np.cumsum(counts))
-        period = np.repeat(np.arange(len(counts)), counts)
-        stretch = np.arange(len(period)) + (lowest - opening[:-1])[period]
-        start = np.maximum(breaks[stretch], periods.start[period])
-        stop = np.minimum(np.append(breaks[1:], np.inf)[stretch], periods.stop[period])
-        standardised = np.asfortranarray((periods.covariates - model.centre) / model.spread)
-        return cls(people, model, standardised, opening[periods.first], period, stretch, start, stop - start)
+        standardised = np.asfortranarray((people.history.covariates - model.centre) / model.spread)
+        return cls(people, model, standardised, Segments.of(people.history, model.timing.segment_starts()))
 
     @property
     def periods(self) -> Periods:
         return self.people.history
 
     @cached_property
-    def person(self) -> Ints:
-        return self.periods.person[self.period]
+    def length(self) -> Floats:
+        return self.segments.stop - self.segments.start
 
     @cached_property
     def treated(self) -> Bools:
-        return self.periods.treatment[self.period]
+        return self.periods.treatment[self.segments.period]
 
     @cached_property
     def offered(self) -> Bools:
-        return self.periods.instrument[self.period]
+        return self.periods.instrument[self.segments.period]
 
     @cached_property
     def effect(self) -> Ints:
-        return self._stretches[0][self.stretch]
+        return self._stretches[0][self.segments.stretch]
 
     @cached_property
     def piece(self) -> Ints:
-        return self._stretches[1][self.stretch]
+        return self._stretches[1][self.segments.stretch]
 
     @cached_property
     def time_at_risk(self) -> Floats:
-        return np.clip(self.people.duration[self.person] - self.start, 0, self.length)
+        return np.clip(self.people.duration[self.segments.person] - self.segments.start, 0, self.length)
 
     @cached_property
     def exit(self) -> Position:
-        return self._position(self.people.duration)
+        return self.segments.position(self.people.duration)
 
     def column(self, j: int, switch: Bools | bool, *, lasting: bool = False) -> Floats:
         """Column j of z = ∂ log rate / ∂θ, by segment, with `switch` in the treatment's place.
@@ -104,7 +76,7 @@ class Paths:
         if j < betas.start:
             return 1.0 * ((np.minimum(self.effect, betas.start - lasting) == j) & switch)
         if j < betas.stop:
-            return self.covariates[:, j - betas.start][self.period]
+            return self.covariates[:, j - betas.start][self.segments.period]
         return 1.0 * (self.piece == j - betas.stop)
 
     def weighted_sum(self, values: Floats, switch: Bools | bool, *, lasting: bool = False) -> Floats:
@@ -112,7 +84,9 @@ class Paths:
         model = self.model
         effect, piece = self._stretches
         switched = np.broadcast_to(switch, len(values))
-        by_period, by_stretch = _totals(values, self.period, self.stretch, switched, len(effect))
+        by_period, by_stretch = _totals(
+            values, self.segments.period, self.segments.stretch, switched, len(effect)
+        )
         return np.concatenate(
             [
                 np.bincount(np.minimum(effect, model.effects - lasting), by_stretch[:, 1])[: model.effects],
@@ -134,10 +108,7 @@ class Paths:
             gains = np.outer(gamma, [0.0, 1.0])
         effect, piece = self._stretches
         table = np.exp(alpha[piece, None] + gains[effect])
-        switched = np.broadcast_to(switch, len(self.period))
-        return SegmentClock(
-            *_clock(self.first, self.period, self.stretch, switched, self.length, risk, table)
-        )
+        return self.segments.clock(self.length, risk, table, switch)
 
     def transform(self, theta: Floats, *, spread: bool = False) -> Transformed:
         model, risk = self.model, self.risk(theta)
@@ -192,13 +163,8 @@ class Paths:
     @cached_property
     def _limit(self) -> tuple[Bools, Position]:
         people = self.people
-        bounded = np.isfinite(people.censor_time) & self.model.recensored_arms[1 * people.instrument]
-        return bounded, self._position(np.where(bounded, people.censor_time, 0.0))
-
-    def _position(self, times: Floats) -> Position:
-        begun = np.bincount(self.person, self.start <= times[self.person]).astype(np.int64)
-        segment = self.first[:-1] + begun - 1
-        return Position(segment, times - self.start[segment])
+        bounded = self.model.recensoring.bounded(people)
+        return bounded, self.segments.position(np.where(bounded, people.censor_time, 0.0))
 
     @staticmethod
     def _risk(covariates: Floats, beta: Floats) -> Floats:
@@ -222,35 +188,29 @@ class Paths:
             return np.full(len(bounded), np.inf)
         gamma, beta, _ = self.model.split(theta)
         if self.model.whole_spell:
-            at_floor = np.outer(np.append(np.full(len(gamma) - 1, self.model.floor), 0.0), [1.0, 1.0])
+            at_floor = np.outer(
+                np.append(np.full(len(gamma) - 1, self.model.recensoring.floor), 0.0), [1.0, 1.0]
+            )
             ends = [self.clock(theta, risk, True, gains).read(limit) for gains in (None, at_floor)]
             return np.where(bounded, np.minimum(*ends), np.inf)
-        least = np.append(np.minimum(gamma[:-1], self.model.floor), 0.0)
+        least = np.append(np.minimum(gamma[:-1], self.model.recensoring.floor), 0.0)
         gains = np.outer(least, [1.0, 1.0])
         slowest = self.clock(theta, risk, False, gains)
-        ranges = (self.model.ranges - self.model.centre) / self.model.spread
-        if np.isnan(ranges).all():
+        if self.model.recensoring.ranges is None:
             return np.where(bounded, slowest.read(limit), np.inf)
+        ranges = (self.model.recensoring.ranges - self.model.centre) / self.model.spread
         worst = np.where(beta > 0, *ranges)
         lowest_risk = self._risk(np.where(np.isnan(worst), self.covariates, worst), beta)
         unseen = self.clock(theta, lowest_risk, False, gains)
-        bound = _first_possible_end(
-            self.first, limit.segment, self._fastest(theta, risk), slowest, unseen, unseen.read(limit)
+        bound = first_possible_end(
+            self.segments.first,
+            limit.segment,
+            self._fastest(theta, risk),
+            slowest,
+            unseen,
+            unseen.read(limit),
         )
         return np.where(bounded, bound, np.inf)
-
-
-@kernel
-def _clock(
-    first: Ints, period: Ints, stretch: Ints, switch: Bools, length: Floats, risk: Floats, table: Floats
-) -> tuple[Floats, Floats]:
-    edge, rate = np.empty(len(period)), np.empty(len(period))
-    for i in range(len(first) - 1):
-        time = 0.0
-        for s in range(first[i], first[i + 1]):
-            edge[s], rate[s] = time, risk[period[s]] * table[stretch[s], int(switch[s])]
-            time += rate[s] * length[s]
-    return edge, rate
 
 
 @kernel
@@ -262,28 +222,3 @@ def _totals(
         by_period[period[s]] += values[s]
         by_stretch[stretch[s], int(switch[s])] += values[s]
     return by_period, by_stretch
-
-
-@kernel
-def _first_possible_end(
-    first: Ints,
-    last: Ints,
-    fastest: SegmentClock,
-    slowest: SegmentClock,
-    unseen: SegmentClock,
-    unseen_total: Floats,
-) -> Floats:
-    """The bound where covariates are unknown after the exit.
-
-    Whoever is at risk at u = fastest(t) has been seen up to t. Their follow-up cannot end before slowest(t)
-    plus the rest of the way on the `unseen` clock, and the bound is the first u that reaches this.
-    """
-    bound = np.empty(len(last))
-    for i in range(len(last)):
-        for s in range(first[i], last[i] + 1):
-            lead = slowest.edge[s] + (unseen_total[i] - unseen.edge[s]) - fastest.edge[s]
-            closing = fastest.rate[s] - slowest.rate[s] + unseen.rate[s]
-            bound[i] = fastest.edge[s] + fastest.rate[s] * lead / closing
-            if s < last[i] and bound[i] <= fastest.edge[s + 1]:
-                break
-    return bound

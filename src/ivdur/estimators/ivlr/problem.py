@@ -6,19 +6,17 @@ from dataclasses import replace
 import numpy as np
 
 from ivdur import options
-from ivdur.arrays import Floats
 from ivdur.data.arms import require_comparable_arms
 from ivdur.data.columns import Columns
 from ivdur.data.covariates import require_full_rank
-from ivdur.data.rounding import ROUNDING
 from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.estimators.ivlr.model import RankModel
 from ivdur.estimators.ivlr.paths import Paths
 from ivdur.hazard.timing import Timing
-from ivdur.rank.transform import parse_recensoring
+from ivdur.rank.imputation import people_of
+from ivdur.rank.recensoring import parse_recensoring
 from ivdur.toolkit.choices import IntervalWeights, RecensorBound
-from ivdur.toolkit.wording import did_you_mean, listing
 
 # The search takes about p² evaluations' work, and an evaluation about 100 bytes for each segment.
 MAX_PARAMETERS = 300
@@ -27,6 +25,7 @@ MAX_SEGMENTS = 200_000_000
 
 def comparison(people: Spells) -> Spells:
     """What the instrument compares: people or, where it changes during spells, time at risk."""
+    people = people_of(people)
     periods = people.history
     if not periods.varies(periods.instrument):
         return people
@@ -60,6 +59,7 @@ def build_paths(
     recensor: str,
     recensor_at: float | None,
     recensor_bound: str,
+    imputes: bool,
     covariate_range: Mapping[str, Sequence[float]] | None,
 ) -> Paths:
     periods, names, seen = people.history, people.covariate_names, people.observed
@@ -72,11 +72,12 @@ def build_paths(
         raise OptionError(
             f"the instrument changes during spells, so people have no arm. Use {option('recensor', 'all')}."
         )
-    recensoring = parse_recensoring(people, recensor, recensor_at, timing.window)
+    recensoring = parse_recensoring(people, timing, recensor, recensor_at, imputes, covariate_range)
     bound = options.choice("recensor_bound", recensor_bound, RecensorBound)
-    unknown_later = periods.varies(periods.covariates) & (not periods.complete)
     clock = options.choice("interval_weights", interval_weights, IntervalWeights)
-    if clock == "instrument" and (unknown_later.any() or (instrument_varies and not periods.complete)):
+    if clock == "instrument" and (
+        recensoring.ranges is not None or (instrument_varies and not periods.complete)
+    ):
         clock = "fastest"
     possible = np.zeros((2, 2), dtype=bool)
     possible[1 * periods.instrument[seen], 1 * periods.treatment[seen]] = True
@@ -90,12 +91,10 @@ def build_paths(
         spread=np.sqrt(weights @ (periods.covariates - centre) ** 2 / weights.sum()),
         clock=clock,
         possible=possible,
-        recensored_arms=np.bincount(people.instrument, recensoring.rows, minlength=2) > 0,
-        floor=recensoring.floor,
+        recensoring=recensoring,
         whole_spell=bound == "whole_spell",
-        ranges=np.where(unknown_later, _ranges(people, covariate_range), np.nan),
     )
-    paths = Paths.of(people, model)
+    paths = Paths.of(recensoring.completed(people), model)
     _require_treated_exits(paths, columns)
     if model.whole_spell:
         require_fixed_treatment(paths, option("recensor_bound", bound))
@@ -110,7 +109,7 @@ def require_fixed_treatment(paths: Paths, asked: str) -> None:
             f"{asked} needs a treatment and an instrument that are fixed at the start. Leave it out or, if the "
             f"treatment ends at the same duration for all, code it as fixed and give {option('window')}."
         )
-    if not np.isnan(paths.model.ranges).all():
+    if paths.model.recensoring.ranges is not None:
         raise OptionError(
             f"{asked} needs time-varying covariates up to the censoring time. Leave it out, or add those "
             f"periods and use {option('complete_paths', True)}."
@@ -142,25 +141,3 @@ def _require_treated_exits(paths: Paths, columns: Columns) -> None:
                 f"has no finite estimate. Check {option('treatment')}, {option('window')} and "
                 f"{option('effect_knots')}."
             )
-
-
-def _ranges(people: Spells, stated: Mapping[str, Sequence[float]] | None) -> Floats:
-    """(2, k): each covariate's stated range, or else its range in the data."""
-    periods, names = people.history, people.covariate_names
-    ranges = np.array([periods.covariates.min(axis=0), periods.covariates.max(axis=0)])
-    if stated is not None and not isinstance(stated, Mapping):
-        raise OptionError(f"{option('covariate_range')} maps a covariate to its least and greatest value.")
-    for name, ends in (stated or {}).items():
-        if name not in names:
-            hint = did_you_mean(str(name), names) if names else "There are none."
-            raise OptionError(f"{option('covariate_range')} names {name!r}, which is not a covariate. {hint}")
-        limits, at = options.increasing("covariate_range", ends, above=-np.inf), names.index(name)
-        low, high = ranges[:, at]
-        slack = ROUNDING * (high - low)
-        if len(limits) != 2 or limits[0] > low + slack or limits[1] < high - slack:
-            raise OptionError(
-                f"{option('covariate_range')} gives {listing(f'{limit:g}' for limit in limits)} for {name!r}, "
-                f"which runs from {low:g} to {high:g} in the data. Give two limits that hold every value."
-            )
-        ranges[:, at] = min(limits[0], low), max(limits[1], high)
-    return ranges

@@ -1,6 +1,5 @@
 """From a fit to a result: intervals, the summary's facts, and the warnings."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -14,11 +13,13 @@ from ivdur.estimators.ivlr.model import RankModel
 from ivdur.estimators.ivlr.paths import Paths
 from ivdur.estimators.ivlr.problem import comparison
 from ivdur.estimators.ivlr.result import IvlrResult
-from ivdur.estimators.ivlr.solver import invert
 from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import critical_value, estimate_rows, format_number
+from ivdur.inference.sandwich import invert
+from ivdur.rank.censoring_checks import censoring_warnings
+from ivdur.rank.imputation import people_of
 from ivdur.rank.long_periods import long_period_warnings, weight_changes
-from ivdur.results.arms import arm_facts, design_warnings, head_counts
+from ivdur.results.arms import arm_facts, design_warnings, head_counts, recensoring_facts, spell_facts
 from ivdur.toolkit.wording import listing
 
 # A direction is weak if its standard error is this many times what an exponential U would give,
@@ -32,7 +33,6 @@ _TITLES = {None: "first stage", "one_step": "one-step efficient", "direct": "eff
 class Report:
     fit: Fit
     n: int
-    recensor: str
     inference: Inference
     data_warnings: Sequence[str]
 
@@ -68,6 +68,7 @@ class Report:
             level=inference.level,
             facts=(
                 *self._sample_facts(solution.theta),
+                *spell_facts(people_of(self._paths.people)),
                 ("Scale", _SCALE),
                 *_model_facts(model),
                 ("S'Ω⁻¹S", f"{solution.statistic:.4f} at the estimate"),
@@ -75,7 +76,8 @@ class Report:
             ),
             warnings=(
                 *self.data_warnings,
-                *design_warnings(comparison(self._paths.people), self.fit.strength, self.recensor),
+                *design_warnings(comparison(self._paths.people), self.fit.strength, model.recensoring),
+                *censoring_warnings(self._paths.people),
                 *_model_warnings(self._paths, solution.theta),
                 *self._root_warnings(first is not None),
                 *self._weak_directions(stage),
@@ -184,25 +186,19 @@ def _model_facts(model: RankModel) -> list[tuple[str, str]]:
     facts = []
     if model.pieces > 1:
         facts.append(("Baseline", f"relative to the piece {model.timing.baseline_labels()[-1]}"))
-    ranges = [
-        f"{name} from {low:.6g} to {high:.6g}"
-        for name, (low, high) in zip(model.covariate_names, model.ranges.T, strict=True)
-        if not math.isnan(low)
-    ]
-    if ranges and model.recensored_arms.any():
-        facts.append(("Recensoring", f"allows, after an exit, for {listing(ranges)}"))
+    facts += recensoring_facts(model.recensoring, model.covariate_names)
     return facts
 
 
 def _model_warnings(paths: Paths, theta: Floats) -> list[str]:
     model, warnings = paths.model, []
-    changes = len(paths.start) > len(paths.people)
+    changes = len(paths.segments.start) > len(paths.people)
     if model.clock == "received" and changes and (paths.treated != paths.offered).any():
         warnings.append(
             f"With {option('interval_weights', 'received')} the weights depend on the treatment taken, so the "
             "estimates are biased if compliance is selective. Use them only to replicate."
         )
-    if theta[: model.effects].min() < model.floor < 0:
+    if theta[: model.effects].min() < model.recensoring.floor < 0:
         warnings.append(
             f"An effect is below {option('recensor_at')}, so spells were recensored at its estimate."
         )

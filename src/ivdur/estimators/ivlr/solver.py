@@ -10,6 +10,8 @@ from scipy import optimize
 from ivdur.arrays import Floats
 from ivdur.errors import EstimationError, option
 from ivdur.estimators.ivlr.equations import Equations, score_statistic
+from ivdur.inference.sandwich import invert
+from ivdur.rank.imputation import people_of
 from ivdur.toolkit.wording import listing
 
 LARGEST = 20.0  # parameters are logs, or coefficients of standardised covariates
@@ -42,15 +44,9 @@ class RankSolution:
         return vectors * signs * np.sqrt(np.maximum(values, 1e-16))
 
 
-def invert(jacobian: Floats) -> Floats:
-    """A direction in which S is flat gets a huge variance, not the zero of a pseudo-inverse."""
-    left, values, right = np.linalg.svd(jacobian)
-    return (right.T / np.maximum(values, max(1e-7 * values[0], 1e-100))) @ left.T
-
-
 def resolution(equations: Equations) -> float:
     """About the least statistic that the steps of S allow: each equation within half an exit of zero."""
-    return 0.25 * equations.paths.model.size / max(int(equations.paths.people.event.sum()), 1)
+    return 0.25 * equations.paths.model.size / max(int(people_of(equations.paths.people).event.sum()), 1)
 
 
 def secant_jacobian(equations: Equations, theta: Floats, axes: Floats) -> Floats:

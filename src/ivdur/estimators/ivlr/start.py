@@ -20,9 +20,9 @@ class Start(NamedTuple):
 def likelihood_start(paths: Paths, compliance: float) -> Start:
     """Intention-to-treat ML, with the effects divided by the offer's effect on the treated share."""
     people, model = paths.people, paths.model
-    exits = np.zeros(len(paths.start))
+    exits = np.zeros(len(paths.segments.start))
     exits[paths.exit.segment] = people.weights * people.event
-    exposure = paths.time_at_risk * people.weights[paths.person]
+    exposure = paths.time_at_risk * people.weights[paths.segments.person]
     total, observed = float(exits.sum()), paths.weighted_sum(exits, paths.offered)
 
     def profile_likelihood(theta: Floats) -> Derivatives:

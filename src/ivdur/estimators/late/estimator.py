@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.late.problem import LateFit, Method, parse_inference
 from ivdur.estimators.late.result import LateResult, late_result
 from ivdur.estimators.late.sample import Limits, read_sample
 from ivdur.toolkit.choices import Cap, Decomposition, WaldOrBootstrap
 
 
-@logs_warnings
+@public_estimator
 def late(
     data: pd.DataFrame,
     *,

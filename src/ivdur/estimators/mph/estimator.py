@@ -6,10 +6,11 @@ from typing import Literal
 import pandas as pd
 
 from ivdur.data.reading import read_spells
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.mph.problem import (
     bootstrap_within_treatments,
     build_problem,
+    counted_in_strata,
     parse_treatments,
     parse_variance,
 )
@@ -21,7 +22,7 @@ from ivdur.results.hazard import MphResult, hazard_result
 from ivdur.toolkit.choices import BaselineKind, Grouped, HazardVariance, HeterogeneityKind, WaldOrBootstrap
 
 
-@logs_warnings
+@public_estimator
 def mph(
     data: pd.DataFrame,
     *,
@@ -30,6 +31,11 @@ def mph(
     treatment: str | Sequence[str] | None = None,
     covariates: str | Sequence[str] | None = None,
     censor_time: float | str | None = None,
+    entry: str | None = None,
+    switch_time: str | None = None,
+    id: str | None = None,
+    start: str | None = None,
+    complete_paths: bool = False,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
     baseline: BaselineKind = "step",
@@ -39,6 +45,7 @@ def mph(
     starts: int = 4,
     grouped: Grouped | None = None,
     weights: str | None = None,
+    strata: str | None = None,
     cluster: str | None = None,
     variance: HazardVariance | None = None,
     check: bool = True,
@@ -55,12 +62,17 @@ def mph(
     as `treatment` for the intention-to-treat effect. The model is in docs/methods/mph.md.
 
     Args:
-        data: One row per spell.
+        data: One row per spell or, with `id` and `start`, per spell and period.
         duration: Column of observed durations.
         event: Column that is 1 for an exit and 0 for a censored spell, or `COLUMN=VALUE`.
         treatment: A binary column or `COLUMN=VALUE`, or a list of them for one effect each.
         covariates: Columns, or the right-hand side of a formula.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
+        entry: Column of the elapsed durations at which people are first observed. They are untreated until then.
+        switch_time: Column of the durations at which the treatment starts or stops; empty if it never does.
+        id: Column that names the person, where each has a row per period.
+        start: Column of the starts of the periods, which end at `duration` and must follow each other.
+        complete_paths: The periods go on past the exit, up to the censoring time.
         window: The treatment acts up to this duration only.
         effect_knots: Durations at which the effect changes.
         baseline: "auto" chooses the baseline and the heterogeneity from the data, and widens the interval
@@ -73,6 +85,7 @@ def mph(
         grouped: If durations count completed periods: "spread" for their exact likelihood, or "midpoint" to
             put an exit at w + ½.
         weights: Column of case weights.
+        strata: Column of strata, each of which gets a baseline hazard of its own.
         cluster: Column of clusters, for the sandwich variance and the bootstrap.
         variance: "hessian" (the default), "outer_product" or "sandwich" (the default with `cluster`).
         check: Test the specification, and warn if it fails.
@@ -107,6 +120,12 @@ def mph(
         duration=duration,
         event=event,
         censor_time=censor_time,
+        strata=strata,
+        entry=entry,
+        switch_time=switch_time,
+        id=id,
+        start=start,
+        complete_paths=complete_paths,
         treatment=treatments[0] if treatments else None,
         further_treatments=treatments[1:],
         covariates=covariates,
@@ -117,9 +136,9 @@ def mph(
         breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
     specification.refuse_instant_exits(spells, columns, duration)
-    spells = spells.take(spells.weights > 0)
+    spells, labels = counted_in_strata(spells, columns, strata)
     timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
-    problem = build_problem(spells, columns, treatments, timing, specification, covariance)
+    problem = build_problem(spells, columns, treatments, labels, timing, specification, covariance)
 
     choice = choose(problem, inference.level)
     draws = bootstrap_within_treatments(problem, choice, inference)

@@ -7,7 +7,7 @@ import pandas as pd
 from ivdur.data.arms import require_comparable_arms
 from ivdur.data.hints.roles import check_roles
 from ivdur.data.reading import read_spells
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.rpsftm.problem import (
     SwitchingProblem,
     counted_people,
@@ -16,13 +16,13 @@ from ivdur.estimators.rpsftm.problem import (
 from ivdur.estimators.rpsftm.result import rpsftm_result
 from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
+from ivdur.rank.recensoring import parse_censoring, parse_recensoring
 from ivdur.rank.root import Root
-from ivdur.rank.transform import parse_recensoring
 from ivdur.results.rank import RankResult
-from ivdur.toolkit.choices import Grouped, RankInterval, Recensor
+from ivdur.toolkit.choices import Censoring, Grouped, RankInterval, Recensor
 
 
-@logs_warnings
+@public_estimator
 def rpsftm(
     data: pd.DataFrame,
     *,
@@ -32,6 +32,8 @@ def rpsftm(
     treatment: str | None = None,
     exposure: str | None = None,
     censor_time: float | str | None = None,
+    censoring: Censoring | None = None,
+    switch_time: str | None = None,
     window: float | None = None,
     effect_modifier: str | None = None,
     grouped: Grouped | None = None,
@@ -57,9 +59,13 @@ def rpsftm(
         duration: Column of observed durations.
         instrument: The randomised arm: a binary column or `COLUMN=VALUE`.
         event: Column that is 1 for an exit and 0 for a censored spell, or `COLUMN=VALUE`.
-        treatment: Who was treated from the start. Give this or `exposure`.
+        treatment: Who was treated from the start. Give this or `exposure`. With `switch_time`, it is by default
+            the arm.
         exposure: Column with the share of the observed time spent treated.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
+        censoring: "independent" if the censoring times of those who exit are unknown. They are then imputed,
+            as independent of the spell, take-up and covariates within arms and strata.
+        switch_time: Column of the durations at which the treatment starts or stops; empty if it never does.
         window: The `treatment` acts up to this duration only.
         effect_modifier: Column of multipliers k ≥ 0, for sensitivity analysis: a person's effect is k ψ.
         grouped: "midpoint" or "spread" if durations count completed periods.
@@ -88,14 +94,16 @@ def rpsftm(
         0  treatment      0.45       0.05    0.34     0.55
     """
     inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
-    received = parse_received(treatment, exposure, window)
+    received = parse_received(treatment, exposure, switch_time, window, instrument)
+    imputes = parse_censoring(censoring, event, recensor)
 
     spells, columns = read_spells(
         data,
         duration=duration,
         event=event,
         censor_time=censor_time,
-        treatment=treatment,
+        switch_time=switch_time,
+        treatment=received if exposure is None else None,
         instrument=instrument,
         weights=weights,
         strata=strata,
@@ -108,10 +116,12 @@ def rpsftm(
     check_roles(columns, duration=duration, event=event, effect_modifier=effect_modifier)
     spells, modifier = counted_people(spells, columns, exposure, effect_modifier)
     require_comparable_arms(spells, columns, instrument, received)
-    recensoring = parse_recensoring(spells, recensor, recensor_at, Timing.parse(spells, window=window).window)
+    recensoring = parse_recensoring(
+        spells, Timing.parse(spells, window=window), recensor, recensor_at, imputes
+    )
     problem = SwitchingProblem(spells, recensoring, modifier)
 
     root = Root.of(problem.function(), search_range)
     draws = problem.bootstrap(root, inference)
 
-    return rpsftm_result(root, inference, draws, recensor, columns)
+    return rpsftm_result(root, inference, draws, columns)

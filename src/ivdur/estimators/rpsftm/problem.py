@@ -11,8 +11,10 @@ from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
 from ivdur.inference.bootstrap import Draws, Inference, bootstrap_within_arms
 from ivdur.rank.estimating import EstimatingFunction
+from ivdur.rank.imputation import owners_of
+from ivdur.rank.recensoring import Recensoring
 from ivdur.rank.root import Root
-from ivdur.rank.transform import Recensoring, plain_clock
+from ivdur.rank.transform import plain_clock
 
 # A share computed from times rounded on export may stray this far outside [0, 1].
 _EXPOSURE_ROUNDING = 1e-4
@@ -26,12 +28,12 @@ class SwitchingProblem:
 
     def function(self, weights: Floats | None = None) -> EstimatingFunction:
         """`weights` are a bootstrap draw's."""
-        if weights is None:
-            return EstimatingFunction(self.spells, plain_clock, self.recensoring, self.modifier)
-        kept = weights > 0
-        recensoring = replace(self.recensoring, rows=self.recensoring.rows[kept])
-        modifier = None if self.modifier is None else self.modifier[kept]
-        return EstimatingFunction(self.spells.reweighted(weights), plain_clock, recensoring, modifier)
+        spells, modifier = self.spells, self.modifier
+        if weights is not None:
+            spells, modifier = spells.reweighted(weights), None if modifier is None else modifier[weights > 0]
+        spells = self.recensoring.completed(spells)
+        modifier = None if modifier is None else modifier[owners_of(spells)]
+        return EstimatingFunction(spells, plain_clock, self.recensoring, modifier)
 
     def bootstrap(self, root: Root, inference: Inference) -> Draws | None:
         def refit(drawn: Floats) -> Floats:
@@ -40,18 +42,23 @@ class SwitchingProblem:
         return bootstrap_within_arms(self.spells, refit, ["treatment"], inference, extra=self.modifier)
 
 
-def parse_received(treatment: str | None, exposure: str | None, window: float | None) -> str:
+def parse_received(
+    treatment: str | None, exposure: str | None, switch_time: str | None, window: float | None, arm: str
+) -> str:
     """The column that says what each person received."""
+    if switch_time is not None and exposure is None:
+        return arm if treatment is None else treatment
     received = treatment if exposure is None else exposure
     if received is None or (treatment is not None and exposure is not None):
         raise OptionError(
             f"give either {option('treatment')} (who was treated) or {option('exposure')} (the share of time "
-            "spent treated)."
+            f"spent treated). {option('switch_time')} may go with the first, or stand in for it."
         )
-    if exposure is not None and window is not None:
-        raise OptionError(
-            f"{option('exposure')} already says how long the treatment lasted: drop {option('window')}."
-        )
+    for keyword, value in (("window", window), ("switch_time", switch_time)):
+        if exposure is not None and value is not None:
+            raise OptionError(
+                f"{option('exposure')} already says how long the treatment lasted: drop {option(keyword)}."
+            )
     return received
 
 

@@ -6,15 +6,12 @@ from ivdur.rank.root import Root
 from ivdur.results.rank import RankResult, result_fields
 
 
-def rpsftm_result(
-    root: Root, inference: Inference, draws: Draws | None, recensor: str, columns: Columns
-) -> RankResult:
+def rpsftm_result(root: Root, inference: Inference, draws: Draws | None, columns: Columns) -> RankResult:
     fields = result_fields(
         root,
         root.variance(),
         inference,
         draws,
-        recensor=recensor,
         ratio_name="Acceleration factor",
         warnings=[*columns.warnings, *inference.warnings],
     )

@@ -70,9 +70,11 @@ class Agreement:
     def totals(self, function: EstimatingFunction, effect: float) -> Floats:
         return function.spells.weights @ self.residuals(function, effect)
 
-    def test(self, totals: Floats, covariance: Floats, slope: Floats) -> Statistic:
-        """Only contrasts that a change of the effect, whose `slope` is given, would leave alone count."""
-        contrasts = np.linalg.svd(slope[None])[2][1:]
+    def test(self, totals: Floats, covariance: Floats, slopes: Floats) -> Statistic:
+        """Only contrasts that a change of the effects, with a row of `slopes` each, would leave alone count."""
+        contrasts = np.linalg.svd(slopes)[2][len(slopes) :]
+        if not len(contrasts):
+            return Statistic()
         covariance = contrasts @ covariance @ contrasts.T
         return chi_squared(contrasts @ totals, covariance, np.diag(covariance) * SPARE_EXITS / self.exits)
 

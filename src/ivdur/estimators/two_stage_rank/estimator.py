@@ -1,28 +1,28 @@
 """`ivdur.two_stage_rank`: Bijwaard and Ridder's two-stage linear rank estimator."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
 from ivdur.data.hints.roles import check_roles
 from ivdur.data.reading import read_spells
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.two_stage_rank.problem import TwoStageProblem, compared_people
-from ivdur.estimators.two_stage_rank.result import TwoStageResult, two_stage_result
+from ivdur.estimators.two_stage_rank.result import IntervalsResult, TwoStageResult, two_stage_result
 from ivdur.estimators.two_stage_rank.stored import choose_or_restore
 from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
-from ivdur.rank.transform import parse_recensoring
+from ivdur.rank.recensoring import parse_censoring, parse_recensoring
 from ivdur.results.base import Result
-from ivdur.toolkit.choices import BaselineKind, Grouped, HeterogeneityKind, RankInterval, Recensor
+from ivdur.toolkit.choices import BaselineKind, Censoring, Grouped, HeterogeneityKind, RankInterval, Recensor
 
 if TYPE_CHECKING:
     pass
 
 
-@logs_warnings
+@public_estimator
 def two_stage_rank(
     data: pd.DataFrame,
     *,
@@ -32,7 +32,15 @@ def two_stage_rank(
     event: str | None = None,
     covariates: str | Sequence[str] | None = None,
     censor_time: float | str | None = None,
+    censoring: Censoring | None = None,
+    entry: str | None = None,
+    switch_time: str | None = None,
+    id: str | None = None,
+    start: str | None = None,
+    complete_paths: bool = False,
+    covariate_range: Mapping[str, Sequence[float]] | None = None,
     window: float | None = None,
+    effect_knots: Sequence[float] | None = None,
     baseline: BaselineKind = "step",
     knots: Sequence[float] | Literal["each"] | None = None,
     heterogeneity: HeterogeneityKind = "mass_points",
@@ -54,21 +62,31 @@ def two_stage_rank(
     seed: int = 0,
     cores: int | None = None,
     drop_missing: bool = False,
-) -> TwoStageResult:
+) -> TwoStageResult | IntervalsResult:
     """Estimate the effect γ on the hazard λ(t) exp(β'x + γ D(t)) V when those offered D may refuse it.
 
     The control group, in which nobody may be treated, yields λ and β. Then γ is the value at which the
     transformed durations do not differ by arm. The method is in docs/methods/2slr.md.
 
     Args:
-        data: One row per person.
+        data: One row per person or, with `id` and `start`, per person and period.
         duration: Column of observed durations.
         treatment: Who took the treatment: a binary column or `COLUMN=VALUE`.
         instrument: Who was offered it, at random: a binary column or `COLUMN=VALUE`.
         event: Column that is 1 for an exit and 0 for a censored spell, or `COLUMN=VALUE`.
         covariates: Columns, or the right-hand side of a formula.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
+        censoring: "independent" if the censoring times of those who exit are unknown. They are then imputed,
+            as independent of the spell, take-up and covariates within arms and strata.
+        entry: Column of the elapsed durations at which people are first observed. They are untreated until then.
+        switch_time: Column of the durations at which the treatment starts or stops; empty if it never does.
+        id: Column that names the person, where each has a row per period.
+        start: Column of the starts of the periods, which end at `duration` and must follow each other.
+        complete_paths: The periods go on past the exit, up to the censoring time.
+        covariate_range: {covariate: (least, greatest)}: the values that a time-varying covariate could take
+            after an exit, for recensoring. By default its range in the data.
         window: The treatment acts up to this duration only.
+        effect_knots: Durations at which the effect changes.
         baseline: "auto" chooses the baseline and the heterogeneity from the data, and widens the interval
             for that choice. Otherwise "step", "weibull" or "spline".
         knots: Inner break points of a step baseline, or "each" for one piece per period. For a spline, its
@@ -96,7 +114,7 @@ def two_stage_rank(
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:
-        The effect on the log hazard, and then the terms of the `first_stage`.
+        The effect on the log hazard, or one for each interval, and then the terms of the `first_stage`.
 
     Examples:
         >>> import ivdur
@@ -111,12 +129,18 @@ def two_stage_rank(
     """
     inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
     specification = Specification.parse(baseline, heterogeneity, knots, mass_points, starts, seed, check)
+    imputes = parse_censoring(censoring, event, recensor)
 
     spells, columns = read_spells(
         data,
         duration=duration,
         event=event,
         censor_time=censor_time,
+        entry=entry,
+        switch_time=switch_time,
+        id=id,
+        start=start,
+        complete_paths=complete_paths,
         treatment=treatment,
         instrument=instrument,
         covariates=covariates,
@@ -126,17 +150,19 @@ def two_stage_rank(
         grouped=grouped,
         drop_missing=drop_missing,
         other_columns=[subgroup],
-        breaks={"knots": knots, "window": window},
+        breaks={"knots": knots, "effect_knots": effect_knots, "window": window},
     )
     check_roles(columns, duration=duration, event=event, subgroup=subgroup)
     specification.refuse_instant_exits(spells, columns, duration, ~spells.instrument)
     spells, compared = compared_people(spells, columns, treatment, instrument, subgroup)
-    timing = Timing.parse(spells, knots=knots, window=window)
-    recensoring = parse_recensoring(spells.take(compared), recensor, recensor_at, timing.window)
+    timing = Timing.parse(spells, knots=knots, effect_knots=effect_knots, window=window)
+    recensoring = parse_recensoring(
+        spells.take(compared), timing, recensor, recensor_at, imputes, covariate_range
+    )
     problem = TwoStageProblem.of(spells, columns, compared, timing, specification, recensoring, search_range)
 
     choice = choose_or_restore(problem, first_stage, inference.level)
     second = problem.solve(choice.fit, check=specification.check)
     draws = problem.bootstrap(choice, second, inference)
 
-    return two_stage_result(problem, choice, second, inference, draws, recensor, columns)
+    return two_stage_result(problem, choice, second, inference, draws, columns)

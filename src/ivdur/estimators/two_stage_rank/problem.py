@@ -14,6 +14,7 @@ from ivdur.data.hints.roles import check_grouping
 from ivdur.data.spells import Spells
 from ivdur.errors import option
 from ivdur.estimators.two_stage_rank.agreement import Agreement
+from ivdur.estimators.two_stage_rank.intervals import IntervalRoot, equations_at
 from ivdur.estimators.two_stage_rank.variance import first_stage_influence
 from ivdur.hazard.checks import judged
 from ivdur.hazard.fit import HazardFit
@@ -26,18 +27,21 @@ from ivdur.inference.bootstrap import Draws, Inference, bootstrap_within_arms
 from ivdur.inference.estimates import Check
 from ivdur.inference.sandwich import sum_of_squares
 from ivdur.rank.estimating import EstimatingFunction
+from ivdur.rank.imputation import by_person
+from ivdur.rank.recensoring import Recensoring
 from ivdur.rank.root import Root
-from ivdur.rank.transform import HazardClock, Recensoring
+from ivdur.rank.transform import HazardClock
+from ivdur.toolkit.wording import listing
 
 _DISAGREEMENT = (
-    f"One constant effect does not make the arms alike. Give a {option('window')} if the treatment acts for a "
-    f"time only, or use ivlr or wof with {option('effect_knots')}."
+    f"The estimated effect does not make the arms alike at all durations. Give a {option('window')} if the "
+    f"treatment acts for a time only, or {option('effect_knots')} where the effect changes."
 )
 
 
 class SecondStage(NamedTuple):
-    root: Root
-    variance: float  # of S, allowing for the first stage
+    root: Root | IntervalRoot
+    variance: Floats  # of S, allowing for the first stage
     arms: Check | None
 
 
@@ -62,11 +66,12 @@ class TwoStageProblem(HazardProblem):
         recensoring: Recensoring,
         search_range: Sequence[float],
     ) -> Self:
+        _require_exits_by_interval(spells.take(compared), recensoring.timing, columns)
         controls, where = (
             specification.for_likelihood(spells.take(~spells.instrument)),
             " in the control group",
         )
-        require_full_rank(columns, controls.covariates, controls.covariate_names, where)
+        require_full_rank(columns, controls.observed_covariates, controls.covariate_names, where)
         return cls(
             specification.model(controls, Timing(timing.knots), {}, columns, where),
             specification,
@@ -79,52 +84,66 @@ class TwoStageProblem(HazardProblem):
 
     @property
     def effect_terms(self) -> list[str]:
-        return ["treatment"]
+        return [f"treatment{label}" for label in self.recensoring.timing.effect_labels()]
 
     def effects(self, fit: HazardFit) -> Effects:
         root, variance, _ = self.solve(fit, check=False)
-        return Effects(self.effect_terms, np.array([root.estimate]), np.array([root.std_error(variance)]))
+        return Effects(self.effect_terms, root.effects, root.std_errors(variance))
 
     def arms_check(self, fit: HazardFit) -> Check | None:
         return self.arms
 
     def censored_at(self, time: float) -> Self:
-        return replace(super().censored_at(time), spells=self.spells.censored_at(time))
+        recensoring = replace(self.recensoring, timing=self.recensoring.timing.before(time))
+        return replace(
+            super().censored_at(time), spells=self.spells.censored_at(time), recensoring=recensoring
+        )
 
     def function(self, fit: HazardFit, weights: Floats | None = None) -> EstimatingFunction:
         """The estimating function under this first stage. `weights` are a bootstrap draw's."""
-        second, recensoring = self.spells.take(self.compared), self.recensoring
-        if weights is not None:
-            drawn = weights[self.compared]
-            second, recensoring = (
-                second.reweighted(drawn),
-                replace(recensoring, rows=recensoring.rows[drawn > 0]),
-            )
-        known = fit.coefficients
-        clock = HazardClock.of(fit.model.baseline, known.log_baseline, second.covariates, known.beta)
-        return EstimatingFunction(second, clock, recensoring)
+        second, known = self.spells.take(self.compared), fit.coefficients
+        second = self.recensoring.completed(
+            second if weights is None else second.reweighted(weights[self.compared])
+        )
+        clock = HazardClock.of(fit.model.baseline, known.log_baseline, second.history.covariates, known.beta)
+        return EstimatingFunction(second, clock, self.recensoring)
 
     def solve(self, fit: HazardFit, *, check: bool) -> SecondStage:
-        root = Root.of(self.function(fit), self.search_range)
-        smooth, estimate = root.function.smoothed(), root.estimate
-        agreement = Agreement.of(root.function, estimate) if check else None
+        kind = IntervalRoot if self.recensoring.timing.effect_knots else Root
+        root = kind.of(self.function(fit), self.search_range)
+        smooth, effects, count = root.function.smoothed(), root.effects, len(root.effects)
+        agreement = Agreement.of(*equations_at(root.function, effects)[-1]) if check else None
 
         def statistics(beta: Floats, log_baseline: Floats) -> Floats:
-            clock = HazardClock.of(fit.model.baseline, log_baseline, smooth.spells.covariates, beta)
-            moved = replace(smooth, clock=clock)
-            return np.append(moved.score(estimate), agreement.totals(moved, estimate) if agreement else [])
+            clock = HazardClock.of(fit.model.baseline, log_baseline, smooth.spells.history.covariates, beta)
+            equations = equations_at(replace(smooth, clock=clock), effects)
+            scores = [equation.score(effect) for equation, effect in equations]
+            return np.append(scores, agreement.totals(*equations[-1]) if agreement else [])
 
-        influence, variance = first_stage_influence(fit, statistics), root.variance()
-        if influence is not None:
-            variance = self._variance(root.residuals()[:, None], influence[:, :1]).item()
+        influence = first_stage_influence(fit, statistics)
+        if influence is None:
+            variance = np.atleast_2d(root.variance())
+        else:
+            variance = self._variance(
+                smooth.spells, root.residuals().reshape(-1, count), influence[:, :count]
+            )
         statistic = Statistic()
         if agreement:
-            residuals, width = agreement.residuals(smooth, estimate), min(2 * root.std_error(variance), 2.0)
-            covariance = self._variance(residuals, None if influence is None else influence[:, 1:])
-            slope = agreement.totals(smooth, estimate + width) - agreement.totals(smooth, estimate - width)
-            statistic = agreement.test(smooth.spells.weights @ residuals, covariance, slope)
-        arms = judged("arms", statistic, _DISAGREEMENT, "there are too few exits") if check else None
-        return SecondStage(root, variance, arms)
+
+            def totals(at: Floats) -> Floats:
+                return agreement.totals(*equations_at(smooth, at)[-1])
+
+            residuals = agreement.residuals(*equations_at(smooth, effects)[-1])
+            covariance = self._variance(
+                smooth.spells, residuals, None if influence is None else influence[:, count:]
+            )
+            moves = np.diag(np.minimum(2 * root.std_errors(variance), 2.0))
+            slopes = np.array([totals(effects + move) - totals(effects - move) for move in moves])
+            statistic = agreement.test(smooth.spells.weights @ residuals, covariance, slopes)
+        untested = "there are too few exits" if count == 1 else "the exits are too few for so many effects"
+        return SecondStage(
+            root, variance, judged("arms", statistic, _DISAGREEMENT, untested) if check else None
+        )
 
     def bootstrap(self, choice: Choice, second: SecondStage, inference: Inference) -> Draws | None:
         def refit(drawn: Floats) -> Floats:
@@ -134,10 +153,10 @@ class TwoStageProblem(HazardProblem):
         terms = [*self.effect_terms, *choice.fit.terms]
         return bootstrap_within_arms(self.spells, refit, terms, inference, extra=self.compared)
 
-    def _variance(self, residuals: Floats, influence: Floats | None) -> Floats:
-        """Of statistics to which the compared add `residuals`, and the controls `influence` too."""
+    def _variance(self, second: Spells, residuals: Floats, influence: Floats | None) -> Floats:
+        """Of statistics to which the `second` stage's spells add `residuals`, and the controls `influence` too."""
         rows = np.zeros((len(self.spells), residuals.shape[1]))
-        rows[self.compared] = residuals
+        rows[self.compared] = by_person(second, residuals)
         if influence is not None:
             rows[~self.spells.instrument] += influence
         return sum_of_squares(rows, self.spells.weights, self.spells.cluster)
@@ -148,7 +167,12 @@ def compared_people(
 ) -> tuple[Spells, Bools]:
     """Those with a positive weight, and which of them the second stage compares."""
     check_grouping(columns, "subgroup", subgroup, spells.duration)
-    counted = spells.weights > 0
+    history, counted = spells.history, spells.weights > 0
+    if spells.changes and history.varies(history.instrument):
+        columns.fail(
+            f"column {columns.name(instrument)!r} changes during spells, so there is no control group for the first "
+            "stage. Give each person's arm, or use ivlr."
+        )
     compared = counted if subgroup is None else counted & columns.binary("subgroup", subgroup)
     require_comparable_arms(spells.take(compared), columns, instrument, treatment)
     columns.refuse(
@@ -159,3 +183,16 @@ def compared_people(
         f"Check the coding of {option('instrument')}, or use rpsftm or ivlr, which allow it.",
     )
     return spells.take(counted), compared[counted]
+
+
+def _require_exits_by_interval(spells: Spells, timing: Timing, columns: Columns) -> None:
+    if not timing.effect_knots:
+        return
+    treated = spells.event & spells.history.treatment[spells.history.containing(spells.duration)]
+    labels = timing.effect_labels()
+    exits = np.bincount(timing.effect_interval(spells.duration[treated]), minlength=len(labels))
+    if empty := [label for label, count in zip(labels, exits, strict=False) if not count]:
+        columns.fail(
+            f"no treated person exits in {listing(empty)}, so the effect there has no finite estimate. Check "
+            f"{option('effect_knots')}."
+        )

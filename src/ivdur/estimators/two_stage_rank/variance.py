@@ -52,7 +52,7 @@ def special_case_std_error(function: EstimatingFunction) -> float:
     n, share = spells.weights.sum(), offered.sum() / spells.weights.sum()
     compliance = offered @ spells.treatment / offered.sum()
     by_censoring = -np.expm1(-function.clock(spells.censor_time))
-    in_window = -np.expm1(-function.clock(np.minimum(spells.censor_time, function.recensoring.window)))
+    in_window = -np.expm1(-function.clock(np.minimum(spells.censor_time, function.recensoring.timing.window)))
     information = n / person * share * (1 - share) * (compliance * (offered @ in_window) / offered.sum()) ** 2
     return math.sqrt(spells.weights @ by_censoring / n / information)
 

@@ -6,7 +6,7 @@ from typing import Literal
 import pandas as pd
 
 from ivdur.data.covariates import Covariates
-from ivdur.estimators.calling import logs_warnings
+from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.wof.compliers import ComplierWeights
 from ivdur.estimators.wof.problem import fit_objective
 from ivdur.estimators.wof.propensity import propensity_model
@@ -31,7 +31,7 @@ from ivdur.toolkit.choices import (
 )
 
 
-@logs_warnings
+@public_estimator
 def wof(
     data: pd.DataFrame,
     *,
@@ -46,6 +46,7 @@ def wof(
     propensity_covariates: str | Sequence[str] | None = None,
     strata: str | None = None,
     censor_time: float | str | None = None,
+    entry: str | None = None,
     window: float | None = None,
     effect_knots: Sequence[float] | None = None,
     baseline: BaselineKind = "step",
@@ -92,6 +93,7 @@ def wof(
         strata: Column of randomisation strata. Each gets its own probability of the offer, and an indicator
             among the covariates.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
+        entry: Column of the elapsed durations at which people are first observed. They are untreated until then.
         window: The treatment acts up to this duration only.
         effect_knots: Durations at which the effect changes.
         baseline: "auto" chooses the baseline and the heterogeneity from the data, and widens the interval
@@ -145,6 +147,7 @@ def wof(
         event=event,
         outcome=outcome,
         censor_time=censor_time,
+        entry=entry,
         grouped=grouped,
         window=window,
         effect_knots=effect_knots,

@@ -87,6 +87,7 @@ def read_sample(
             duration=duration,
             event=event,
             censor_time=model.censor_time,
+            entry=model.entry,
             weights=weights,
             cluster=cluster,
             grouped=model.grouped,
@@ -132,7 +133,8 @@ def read_sample(
         columns=columns,
         spells=spells,
     )
-    keys = [case_weights, *sample.conditioning.T, *x.T, sample.instrument, sample.treatment, exited]
+    entry = [] if spells is None else [spells.entered]
+    keys = [*entry, case_weights, *sample.conditioning.T, *x.T, sample.instrument, sample.treatment, exited]
     order = np.lexsort([*keys, *np.atleast_2d(outcome.T)])
     sample = sample.take(order[case_weights[order] > 0])
     _require_variation(sample, treatment, instrument, outcomes)

@@ -16,7 +16,16 @@ DEFAULT_DRAWS = 399
 
 _DURATION = ("duration", "event", "censor_time", "grouped")
 _KEYWORDS: dict[str, tuple[str, ...]] = {
-    "mph": (*_DURATION, "window", "effect_knots", "baseline", "knots", "heterogeneity", "mass_points"),
+    "mph": (
+        *_DURATION,
+        "entry",
+        "window",
+        "effect_knots",
+        "baseline",
+        "knots",
+        "heterogeneity",
+        "mass_points",
+    ),
     "least_squares": ("outcome",),
     "probit": ("outcome",),
     "logit": ("outcome",),
@@ -41,6 +50,7 @@ class WeightedModel:
     event: str | None = None
     outcome: str | Sequence[str] | None = None
     censor_time: float | str | None = None
+    entry: str | None = None
     window: float | None = None
     effect_knots: Sequence[float] | None = None
     baseline: str = "step"

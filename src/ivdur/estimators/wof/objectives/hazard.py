@@ -24,6 +24,7 @@ from ivdur.hazard.selection import choose
 from ivdur.hazard.specification import MAX_MASS_POINTS, Specification
 from ivdur.hazard.timing import Timing
 from ivdur.optimise.newton import Maximum, is_strict_maximum, maximise_within
+from ivdur.results.arms import spell_facts
 from ivdur.toolkit.wording import listing
 
 # An integrated hazard that one spell in 20,000 reaches.
@@ -43,7 +44,9 @@ def hazard(
         covariates=sample.covariates,
         covariate_names=tuple(covariate_terms(sample.covariate_names, [SHARE_TERM])),
         weights=weights.signed,
+        periods=None,
     )
+    spells = spells.entering_at(spells.entered)
     timing = Timing.parse(spells, knots=asked.knots, effect_knots=asked.effect_knots, window=asked.window)
     model = specification.model(spells, timing, {"treatment": spells.treatment}, sample.columns)
     problem = WeightedProblem(model, specification, weights=weights)
@@ -58,7 +61,7 @@ def hazard(
         refit=lambda drawn: choice.redrawn(problem, drawn.signed)[1],
         influence=influence,
         hazard=(problem, choice),
-        facts=(("Exits", f"{weights.case @ spells.event:,.0f}"),),
+        facts=(("Exits", f"{weights.case @ spells.event:,.0f}"), *spell_facts(spells)),
     )
 
 
@@ -99,7 +102,7 @@ class WeightedProblem(HazardProblem):
             )
         except EstimationError as error:
             with np.errstate(over="ignore"):
-                expected = model.hazard.integrated(first)
+                expected = model.hazard.integrated(first) - model.until_entry.integrated(first)
             worst = int((signed * expected).argmin())
             if signed[worst] >= 0 or expected[worst] < _OUTLYING_HAZARD:
                 raise
