@@ -23,7 +23,6 @@ from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.inference.estimates import critical_value
 from ivdur.optimise.newton import maximise
-from ivdur.results.rank import RankResult
 from replication.illinois.terms import CENSOR_TIME, COVARIATES
 
 
@@ -33,7 +32,7 @@ def _faster(peer: str, seconds: list[float], target: float, repeats: int = 1) ->
     return [duration(ours), peer, duration(theirs), f"{ratio:.1f}×", f"{target:g}×", verdict(ratio >= target)]
 
 
-def _two_stage_fit(window: float | None, seed: int = 0) -> RankResult:
+def _two_stage_fit(window: float | None, seed: int = 0) -> Any:
     design, sample = samples.sampling_experiment(seed)
     return ivdur.two_stage_rank(
         sample,

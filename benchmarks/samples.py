@@ -13,6 +13,7 @@ import ivdur
 from benchmarks.report import MissingDataError
 from replication.bijwaard_ridder_1998.design import Design
 from replication.illinois.sample import prepare
+from replication.robustness.histories import History, as_periods, draw
 from replication.steps.sources import obtain
 from replication.szydlowski_2019.sample import prepare as prepare_sipp
 
@@ -90,3 +91,13 @@ def compliance_types(n: int) -> pd.DataFrame:
     treated = (kind < 0.25) | ((kind < 0.75) & offered)
     outcome = 0.5 * x["x1"] + 0.3 * x["x2"] + treated + random.standard_normal(n)
     return x.assign(offered=offered, treated=treated, outcome=outcome)
+
+
+def histories(n: int) -> pd.DataFrame:
+    """Delayed entry, a treatment that stops, a covariate that changes, and drop-out."""
+    design = History(switch="stops", varying_covariate=True, delayed_entry=True, dropout=True)
+    return draw(design, n, np.random.default_rng(0))
+
+
+def periods(n: int) -> pd.DataFrame:
+    return as_periods(histories(n))

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.report import Row, duration, median_seconds, table, verdict
-from benchmarks.workloads import WORKLOADS, Workload
+from benchmarks.workloads import GENERAL_WORKLOADS, WORKLOADS, Workload
 
 _MILLION = 1_000_000
 
@@ -65,10 +65,17 @@ def million(name: str) -> Row:
 
 
 def run(only: str) -> None:
+    columns = ["Estimator", "Rows", "Time", "Growth", "Peak allocation", "Growth", "Verdict"]
     table(
         "Ten times the rows (targets: 15× the time, 10× the memory)",
-        ["Estimator", "Rows", "Time", "Growth", "Peak allocation", "Growth", "Verdict"],
+        columns,
         {f"`{name}`": partial(tenfold, workload) for name, workload in WORKLOADS.items()},
+        only,
+    )
+    table(
+        "Ten times the people, in general spells",
+        columns,
+        {name: partial(tenfold, workload) for name, workload in GENERAL_WORKLOADS.items()},
         only,
     )
     table(

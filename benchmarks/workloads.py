@@ -28,7 +28,7 @@ class Workload:
     sample: Callable[[int], pd.DataFrame]
     rows: int
     keywords: Mapping[str, Any]
-    draws: int  # in the study of two cores: enough for a few seconds
+    draws: int = 0  # in the study of two cores: enough for a few seconds
 
     def fit(self, data: pd.DataFrame, **more: Any) -> ivdur.Result:
         return getattr(ivdur, self.function)(data, **{**self.keywords, "cores": 1, **more})
@@ -59,5 +59,38 @@ WORKLOADS = {
             "bootstrap": 0,
         },
         499,
+    ),
+}
+
+_HISTORY = {"duration": "time", "event": "exit", "treatment": "treated"}
+_ARMS = _HISTORY | {"instrument": "offered"}
+_MODEL = {"covariates": ["x"], "knots": [8], "heterogeneity": "gamma", "check": False, "entry": "entry"}
+_PERIODS = {
+    "id": "id",
+    "start": "start",
+    "covariates": ["x", "z"],
+    "switch_time": "switch",
+    "censor_time": 24,
+}
+_UNKNOWN = {"censoring": "independent"}
+GENERAL_WORKLOADS = {
+    "`mph` with entry, a switch, periods and strata": Workload(
+        "mph", samples.periods, 8_000, _HISTORY | _MODEL | _PERIODS | {"strata": "site"}
+    ),
+    "`2slr` with entry, a switch and periods": Workload(
+        "two_stage_rank", samples.periods, 8_000, _ARMS | _MODEL | _PERIODS
+    ),
+    "`2slr` with two effects": Workload(
+        "two_stage_rank",
+        samples.histories,
+        8_000,
+        _ARMS | _MODEL | {"censor_time": "limit", "effect_knots": [6]},
+    ),
+    "`wof` with entry": Workload("wof", samples.histories, 8_000, _ARMS | _MODEL),
+    "`rpsftm` with unknown censoring times": Workload(
+        "rpsftm", samples.histories, 8_000, _ARMS | _UNKNOWN | {"switch_time": "switch"}
+    ),
+    "`ivlr` with unknown censoring times": Workload(
+        "ivlr", samples.histories, 8_000, _ARMS | _UNKNOWN | {"covariates": ["x"], "switch_time": "switch"}
     ),
 }
