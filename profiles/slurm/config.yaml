@@ -37,6 +37,8 @@ set-resources:
   sz_bounds: *long
   sz_c_path: *long
   sz_robustness: *long
+  robustness_monte_carlo: *long
+  robustness_general_monte_carlo: *long
   fl_bias: *long
   fl_card: *long
   fl_coverage: *long

@@ -75,3 +75,20 @@ def test_illinois_under_the_papers_first_stage_is_the_papers_table(smoke):
     papers, chosen = ours.loc["The paper's first stage"], ours.loc["Chosen by auto"]
     assert list(papers["estimate"]) == pytest.approx([0.1312, 0.2140, 0.0926, 0.1517], abs=5e-5)
     assert (abs(chosen["estimate"].to_numpy() - papers["estimate"]) < 0.5 * papers["std_error"]).all()
+
+
+def test_every_effect_on_general_spells_is_unbiased_and_covered():
+    stored = (ROOT / "results/reference/robustness/tables/general_spells.json").read_text(encoding="utf-8")
+    table = Table.from_json(json.loads(stored)["content"])
+    values, noise, effects = (
+        frame(table),
+        frame(table, "noise"),
+        frame(table).index.str.contains(", treatment"),
+    )
+    # A fit without an estimate takes one sample from its row.
+    samples = frame(table, "replications")["Coverage"]
+    assert effects.sum() == 23 and samples.min() >= 498
+    assert (values["Bias"].abs() < 3 * noise["Bias"])[effects].all()
+    assert ((values["Coverage"] - 0.95).abs() < 3 * np.sqrt(0.95 * 0.05 / samples))[effects].all()
+    # IVLR's other terms have the small bias that its page reports.
+    assert (values["Bias"].abs() < values["Std. deviation"] / 8)[~effects].all()
