@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 import statsmodels.api as sm
-from statsmodels.duration.survfunc import survdiff
+from statsmodels.duration.survfunc import SurvfuncRight, survdiff
 
 import ivdur
 from benchmarks import peers, samples
@@ -91,6 +91,31 @@ def rpsftm(n: int, rounds: int) -> Row:
         f"{calls:.1f} calls",
         "20 calls",
         verdict(calls <= 20),
+    ]
+
+
+def curves(n: int) -> Row:
+    """The default fit, with its checks, on exact durations. It draws no band."""
+    people = ivdur.simulate(n=n)
+    roles: dict[str, Any] = {"duration": "weeks", "instrument": "offered", "censor_time": 52}
+    weeks, exited, offered = (people[name].to_numpy() for name in ("weeks", "exited", "offered"))
+    as_assigned = ivdur.curves(people, treatment="offered", **roles).at(20)["treated"]
+    kaplan_meier = SurvfuncRight(weeks[offered == 1], exited[offered == 1])
+    require_close(
+        "the curves", as_assigned, 1 - kaplan_meier.surv_prob[kaplan_meier.surv_times <= 20][-1:], 1e-9
+    )
+    own, peer = median_seconds(
+        lambda: ivdur.curves(people, treatment="treated", **roles),
+        lambda: survdiff(weeks, exited, offered),
+        rounds=15,
+    )
+    return [
+        duration(own),
+        "`survdiff`",
+        duration(peer),
+        f"{own / peer:.1f} calls",
+        "5 calls",
+        verdict(own <= 5 * peer),
     ]
 
 
@@ -213,6 +238,7 @@ def run(only: str) -> None:
         ),
         "`rpsftm` with its confidence set, n = 10,000": partial(rpsftm, 10_000, 9),
         "`rpsftm` with its confidence set, n = 100,000": partial(rpsftm, 100_000, 3),
+        "`curves`, n = 100,000": partial(curves, 100_000),
         "Illinois first stage, 26 pieces and 5 covariates": first_stage,
         "Three-point mixture, n = 8,000, per start": mixture,
         "One calibrated critical value, SIPP, 500 draws": calibrated_value,

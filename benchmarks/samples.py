@@ -74,6 +74,10 @@ def claims(n: int) -> pd.DataFrame:
     return people.assign(weeks=np.floor(people["weeks"]), **dict(zip(COVARIATES[2:], noise, strict=True)))
 
 
+def offers(n: int) -> pd.DataFrame:
+    return ivdur.simulate(n=n).drop(columns=["id", "source"])
+
+
 def dependent_censoring(n: int) -> pd.DataFrame:
     """Szydłowski's second design: a Weibull hazard, and censoring that depends on the frailty."""
     random = np.random.default_rng(0)

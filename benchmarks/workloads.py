@@ -19,6 +19,12 @@ _SPELLS = {
 # The checks are timed in their own section.
 _CLAIMS = _SPELLS | {"knots": "each", "grouped": "spread", "check": False}
 _OFFERED = _CLAIMS | {"instrument": "offered"}
+_COMPLIERS: dict[str, Any] = {
+    "duration": "weeks",
+    "treatment": "treated",
+    "instrument": "offered",
+    "censor_time": 52,
+}
 _JOINT = _SPELLS | {"instrument": "offered", "knots": [4, 11], "grouped": "midpoint"}
 
 
@@ -40,6 +46,10 @@ WORKLOADS = {
     "rpsftm": Workload("rpsftm", samples.trial, 10_000, samples.TRIAL, 2999),
     "ivlr": Workload("ivlr", samples.claims, 8_000, _JOINT, 99),
     "wof": Workload("wof", samples.claims, 8_000, _OFFERED, 999),
+    "curves": Workload("curves", samples.offers, 10_000, _COMPLIERS, 2999),
+    "wof, Cox": Workload(
+        "wof", samples.offers, 10_000, _COMPLIERS | {"objective": "cox", "covariates": ["age", "female"]}, 499
+    ),
     "bounds": Workload(
         "bounds",
         samples.dependent_censoring,

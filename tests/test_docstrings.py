@@ -15,7 +15,9 @@ from ivdur.toolkit.signatures import ESTIMATORS
 
 MAIN = [each for name in ivdur.__all__ if inspect.isfunction(each := getattr(ivdur, name))]
 MODULES = [
-    importlib.import_module(f"ivdur.toolkit.{m.name}") for m in pkgutil.iter_modules(ivdur.toolkit.__path__)
+    importlib.import_module(f"ivdur.toolkit.{m.name}")
+    for m in pkgutil.iter_modules(ivdur.toolkit.__path__)
+    if not m.name.startswith("_")
 ]
 HELPERS = [
     function

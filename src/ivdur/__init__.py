@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 from ivdur.errors import DataError, EstimationError, IvdurError, OptionError
 
 if TYPE_CHECKING:
+    from ivdur.comparison.compare import compare
     from ivdur.data.files import read
     from ivdur.data.simulation import simulate
     from ivdur.estimators.bounds.estimator import bounds
+    from ivdur.estimators.curves.estimator import curves
     from ivdur.estimators.ivlr.estimator import ivlr
     from ivdur.estimators.late.estimator import late
     from ivdur.estimators.mph.estimator import mph
@@ -26,6 +28,8 @@ __version__ = "0.1.0"
 _HOMES = {
     "Result": "ivdur.results.base",
     "bounds": "ivdur.estimators.bounds.estimator",
+    "compare": "ivdur.comparison.compare",
+    "curves": "ivdur.estimators.curves.estimator",
     "ivlr": "ivdur.estimators.ivlr.estimator",
     "late": "ivdur.estimators.late.estimator",
     "mph": "ivdur.estimators.mph.estimator",
@@ -43,6 +47,8 @@ __all__ = [
     "OptionError",
     "Result",
     "bounds",
+    "compare",
+    "curves",
     "ivlr",
     "late",
     "mph",

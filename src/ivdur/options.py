@@ -6,6 +6,8 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any, get_args
 
+import numpy as np
+
 from ivdur.errors import OptionError, option
 from ivdur.toolkit.wording import did_you_mean
 
@@ -64,3 +66,15 @@ def increasing(keyword: str, values: object, *, above: float = 0.0) -> tuple[flo
     if any(later <= earlier for earlier, later in pairwise(points)):
         raise OptionError(f"{option(keyword)} must increase, without repeats, but is {list(points)}.")
     return points
+
+
+def numbers(keyword: str, values: object, *, above: float = -math.inf, below: float = math.inf) -> Any:
+    """An array of finite numbers, in the order given. A single number is a list of one."""
+    listed = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return np.array([number(keyword, value, above=above, below=below) for value in listed], dtype=float)
+
+
+def switch(keyword: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise OptionError(f"{option(keyword)} must be True or False, not {value!r}.")
+    return bool(value)

@@ -137,6 +137,12 @@ SHARED = {
     "entry": Flag(
         "COLUMN", "The elapsed duration at which a person is first observed, untreated until then."
     ),
+    "horizon": Flag(
+        "NUMBER",
+        "The end of the restricted mean. Without it: a fixed --censor-time, or else the last time at which every "
+        "group can be followed.",
+        number,
+    ),
     "switch_time": Flag("COLUMN", "When the treatment starts or stops; empty if it never does."),
     "censoring": Flag(
         "independent",

@@ -19,7 +19,8 @@ PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 
 def estimate(function: str, file: str, keywords: dict[str, Any]) -> None:
     as_json = keywords.pop("json", False)
-    output = check_destination("--output", keywords.pop("output", None), tables.FORMATS, source=file)
+    formats = tables.COMPARISON_FORMATS if function == "compare" else tables.FORMATS
+    output = check_destination("--output", keywords.pop("output", None), formats, source=file)
     plot = check_destination("--plot", keywords.pop("plot", None), PLOT_SUFFIXES, source=file)
     sensitivity = check_destination(
         "--sensitivity", keywords.pop("sensitivity", None), (".csv", *PLOT_SUFFIXES), source=file
@@ -36,7 +37,7 @@ def estimate(function: str, file: str, keywords: dict[str, Any]) -> None:
     try:
         if output:
             with replacing(output) as draft:
-                draft.write_text(tables.FORMATS[output.suffix.lower()](result), encoding="utf-8")
+                draft.write_text(formats[output.suffix.lower()](result), encoding="utf-8")
         if plot:
             with replacing(plot) as draft:
                 result.plot().savefig(draft, format=plot.suffix[1:].lower())

@@ -5,7 +5,7 @@ import io
 import json
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ivdur.errors import as_flags
 from ivdur.toolkit import markup
@@ -19,7 +19,11 @@ _HEADINGS = ("Term", "Estimate", "Std. error", "CI low", "CI high")
 
 
 def as_json(result: "Result") -> str:
-    content = result.to_dict() | {"warnings": [as_flags(warning) for warning in result.warnings]}
+    content: dict[str, Any] = result.to_dict() | {
+        "warnings": [as_flags(warning) for warning in result.warnings]
+    }
+    for reasons in filter(None, map(content.get, ("left_out", "failures"))):
+        reasons |= {name: as_flags(reason) for name, reason in reasons.items()}
     return json.dumps(content, indent=2, allow_nan=False) + "\n"
 
 
@@ -84,4 +88,7 @@ FORMATS: dict[str, Callable[["Result"], str]] = {
     ".md": as_markdown,
     ".tex": as_latex,
     ".json": as_json,
+}
+COMPARISON_FORMATS: dict[str, Callable[[Any], str]] = FORMATS | {
+    ".html": lambda found: found.to_html(as_flags)
 }

@@ -33,18 +33,24 @@ def require_both_arms(columns: Columns, spec: str, offered: Bools) -> None:
         )
 
 
+def require_two_groups(spells: Spells, columns: Columns, instrument: str, treatment: str) -> None:
+    """Two arms, each with more than one cluster, and a treatment that varies."""
+    require_both_arms(columns, instrument, spells.instrument)
+    for arm, rows in (("offered", spells.instrument), ("control", ~spells.instrument)):
+        require_clusters(spells, rows, columns, f"the {arm} arm")
+    require_treatment_varies(columns, treatment, spells.treatment)
+
+
 def require_comparable_arms(spells: Spells, columns: Columns, instrument: str, treatment: str) -> None:
     """What a comparison of the arms' durations needs."""
     name, offered = columns.name(instrument), spells.instrument
-    require_both_arms(columns, instrument, offered)
+    require_two_groups(spells, columns, instrument, treatment)
     for arm, rows in (("offered", offered), ("control", ~offered)):
         if not spells.event[rows].any():
             columns.fail(
                 f"the {arm} arm of column {name!r} has no exits, so the effect is not finite. "
                 f"Check {option('event')} and {option('censor_time')}."
             )
-        require_clusters(spells, rows, columns, f"the {arm} arm")
-    require_treatment_varies(columns, treatment, spells.treatment)
     if not in_mixed_strata(spells).any():
         columns.fail(f"no stratum holds both arms of column {name!r}. Use coarser {option('strata')}.")
 

@@ -139,6 +139,16 @@ class Columns:
         return self._frame.index
 
     @property
+    def positions(self) -> Ints:
+        """Of the rows in use, among those of the data."""
+        return np.arange(len(self._data)) if self._kept is None else self._kept
+
+    @property
+    def source(self) -> str:
+        """The file's name, if there was one."""
+        return self._source.removesuffix(": ")
+
+    @property
     def used_names(self) -> list[Hashable]:
         return list(self._frame.columns)
 

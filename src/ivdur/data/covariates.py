@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Bools, Floats
 from ivdur.data import formulas
 from ivdur.data.columns import Columns, matching_columns, require_frame
 from ivdur.data.hints.codes import check_missing_codes
@@ -102,3 +102,16 @@ def covariate_terms(names: Sequence[str], taken: Iterable[str]) -> list[str]:
     """The covariates' terms in a result whose other terms are `taken`."""
     reserved = set(taken)
     return [f"covariate:{name}" if name in reserved else name for name in names]
+
+
+def strata_indicators(columns: Columns, strata: str | None, counted: Bools) -> tuple[Floats, list[str]]:
+    if strata is None:
+        return np.empty((len(columns), 0)), []
+    codes, labels = columns.groups(strata)
+    others = np.unique(codes[counted])[1:]
+    if len(others) >= MAX_COVARIATES:
+        columns.fail(
+            f"column {columns.name(strata)!r} has {len(labels):,} strata; the limit is {MAX_COVARIATES:,}. "
+            f"Use coarser {option('strata')}."
+        )
+    return 1.0 * (codes[:, None] == others), [f"{columns.name(strata)}[T.{labels[at]}]" for at in others]

@@ -18,6 +18,8 @@ def read_follow_up(
     censor_time: float | str | None,
     grouped: str | None,
     breaks: Breaks,
+    *,
+    ties_matter: bool = True,
 ) -> tuple[Floats, Bools, Floats]:
     """Observed time, exit indicator and potential censoring time."""
     recorded = snapped_to_breaks(read_times(columns, duration, grouped=bool(grouped)), breaks)
@@ -64,7 +66,8 @@ def read_follow_up(
     if grouped and isinstance(censor_time, str):
         remedy = "An exit counted as w falls in [w, w+1), so its censoring time must be w + 1 or more."
         columns.refuse(exited & (time >= limit), duration, "has an exit after its censoring time", remedy)
-    units.check_periods(columns, duration, time, exited, grouped=bool(grouped))
+    if grouped or ties_matter:
+        units.check_periods(columns, duration, time, exited, grouped=bool(grouped))
     units.check_breaks(columns, breaks, time, exited, limit)
     return time, exited, limit
 

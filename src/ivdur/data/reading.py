@@ -49,6 +49,7 @@ class SpellKeywords:
     strata: str | None = None
     cluster: str | None = None
     grouped: Grouped | None = None
+    ties_matter: bool = True  # so that whole numbers which are not declared `grouped` bring a warning
     drop_missing: bool = False
     other_columns: Sequence[str | None] = ()  # for the caller to read from the `Columns`
     # The keywords that cut the time axis, such as `knots`. A time that misses one by round-off is put on it.
@@ -116,7 +117,13 @@ def _read_people(data: pd.DataFrame, named: SpellKeywords) -> tuple[Spells, Colu
     )
     _check_roles(columns, named, design)
     time, exited, limit = read_follow_up(
-        columns, duration, named.event, named.censor_time, named.grouped, named.breaks
+        columns,
+        duration,
+        named.event,
+        named.censor_time,
+        named.grouped,
+        named.breaks,
+        ties_matter=named.ties_matter,
     )
     if columns.name(duration) in map(columns.name, design.columns):
         columns.fail(f"column {columns.name(duration)!r} is the duration, so it cannot be a covariate too.")

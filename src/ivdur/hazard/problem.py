@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ivdur.arrays import Floats
+from ivdur.data.spells import Spells
 from ivdur.errors import EstimationError, option
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.likelihood import Heterogeneity
@@ -18,6 +19,7 @@ from ivdur.hazard.model import HazardModel
 from ivdur.hazard.power_variance import PowerVariance
 from ivdur.hazard.search import mixture_starts, require_finite_maximum
 from ivdur.hazard.specification import MAX_MASS_POINTS, Specification
+from ivdur.hazard.timing import Timing
 from ivdur.inference.estimates import Check
 from ivdur.inference.sandwich import sum_of_squares
 from ivdur.optimise.newton import Maximum, maximise
@@ -49,6 +51,24 @@ class HazardProblem:
     @property
     def effect_terms(self) -> list[str]:
         return self.model.effect_terms()
+
+    @property
+    def everybody(self) -> Spells:
+        """The people whom the effect describes."""
+        return self.model.spells
+
+    @property
+    def timing(self) -> Timing:
+        """When the treatment acts."""
+        return self.model.timing
+
+    def later_effects(self, fit: HazardFit) -> Floats:
+        """Those of a second stage, which are not among the fit's parameters."""
+        return np.empty(0)
+
+    def variance_along(self, fit: HazardFit, gradient: Floats) -> float:
+        """Of a quantity with these slopes in the fit's parameters, and then in the `later_effects`."""
+        return self.noise(fit.influence(gradient[None])).item()
 
     def noise(self, rows: Floats) -> Floats:
         """The covariance of Σ weight × row, for rows (n, k) that sum to about zero."""

@@ -58,10 +58,8 @@ class Specification:
                 f"{option('knots', 'each')} goes with {option('baseline', 'step')}. For a spline, list the inner "
                 "knots or leave them out."
             )
-        if not isinstance(check, bool | np.bool_):
-            raise OptionError(f"{option('check')} must be True or False, not {check!r}.")
         starts, seed = options.whole("starts", starts, least=1, most=1000), options.whole("seed", seed)
-        return cls(baseline, heterogeneity, points, starts, seed, bool(check))
+        return cls(baseline, heterogeneity, points, starts, seed, options.switch("check", check))
 
     @property
     def chooses_heterogeneity(self) -> bool:

@@ -1,10 +1,11 @@
-"""Whether the data bear out `censoring="independent"`."""
+"""Whether the data bear out that censoring is independent."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
 from ivdur.errors import option
 from ivdur.hazard.checks import CHECK_LEVEL
@@ -26,7 +27,6 @@ def censoring_warnings(spells: Spells) -> list[str]:
 
 
 def _dependence_warnings(spells: ImputedSpells) -> list[str]:
-    """A log-rank test for trend of the censoring, in the treatment, each covariate and the entry."""
     people = spells.people
     suspects = dict(zip(map(repr, people.covariate_names), people.covariates.T, strict=True))
     # A share of the time spent treated is a result of the spell, and says nothing of the start.
@@ -34,9 +34,8 @@ def _dependence_warnings(spells: ImputedSpells) -> list[str]:
         suspects = {"the treatment taken": 1.0 * people.history.treatment[people.opening], **suspects}
     if people.entry is not None:
         suspects["the duration at entry"] = people.entry
-    p_values = {name: len(suspects) * _p_value(spells, values) for name, values in suspects.items()}
-    found = [f"{name} ({format_p_value(p)})" for name, p in p_values.items() if p < CHECK_LEVEL]
-    if not found:
+    curves = spells.curves
+    if not (found := predictors_of_censoring(people, curves.group, curves.censored, suspects)):
         return []
     text = (
         f"Within arms, the time until censoring depends on {listing(found)}, which {_ASKED} rules out, "
@@ -46,19 +45,27 @@ def _dependence_warnings(spells: ImputedSpells) -> list[str]:
     return [Caution.of("failed_check", text)]
 
 
-def _p_value(spells: ImputedSpells, values: Floats) -> float:
-    people, curves = spells.people, spells.curves
-    person = 1.0 if people.cluster is None else people.weights.mean()
-    lost, size = people.weights @ curves.censored, np.bincount(curves.group, people.weights)[curves.group]
-    centred = values - np.bincount(curves.group, people.weights * values)[curves.group] / size
-    if lost < _FEWEST_CENSORED * person or np.abs(centred).max() <= 1e-9 * np.abs(values).max():
-        return 1.0
-    arms = Arms(centred, people.weights, curves.group, True)
-    residuals = score_residuals(2.0 * curves.rank + curves.censored, curves.censored, arms)
-    # The residuals of a rare value understate the variance when nobody who has it is censored.
-    expected = person * lost * np.average(centred**2, weights=people.weights)
-    variance = max(sum_of_squares(residuals[:, None], people.weights, people.cluster).item(), expected)
-    return math.erfc(abs(people.weights @ residuals) / math.sqrt(2 * variance))
+def predictors_of_censoring(
+    people: Spells, group: Ints, censored: Bools, suspects: Mapping[str, Floats]
+) -> list[str]:
+    """Those for which a log-rank test for trend within the groups rejects, each with its p-value."""
+    person, lost = 1.0 if people.cluster is None else people.weights.mean(), people.weights @ censored
+    if not suspects or lost < _FEWEST_CENSORED * person:
+        return []
+    # Somebody who exits at a time is not at risk of being censored then.
+    times = 2.0 * np.unique(people.duration - people.entered, return_inverse=True)[1] + censored
+    size, found = np.bincount(group, people.weights)[group], []
+    for name, values in suspects.items():
+        centred = values - np.bincount(group, people.weights * values)[group] / size
+        if np.abs(centred).max() <= 1e-9 * np.abs(values).max():
+            continue
+        residuals = score_residuals(times, censored, Arms(centred, people.weights, group, True))
+        # The residuals of a rare value understate the variance when nobody who has it is censored.
+        expected = person * lost * np.average(centred**2, weights=people.weights)
+        variance = max(sum_of_squares(residuals[:, None], people.weights, people.cluster).item(), expected)
+        p_value = len(suspects) * math.erfc(abs(people.weights @ residuals) / math.sqrt(2 * variance))
+        found += [f"{name} ({format_p_value(p_value)})"] if p_value < CHECK_LEVEL else []
+    return found
 
 
 def _small_group_warnings(spells: ImputedSpells) -> list[str]:

@@ -54,11 +54,12 @@ def arm_facts(spells: Spells, kept: Bools, strength: Strength) -> list[tuple[str
         people, exits = head_counts(spells, rows, kept)
         treated = np.average(spells.treatment[rows], weights=spells.weights[rows])
         facts.append((label, f"{people}, {treated:.1%} treated, {exits}"))
+    return [*facts, instrument_fact(strength)]
+
+
+def instrument_fact(strength: Strength) -> tuple[str, str]:
     power = "full compliance" if math.isinf(strength.f_statistic) else f"F = {strength.f_statistic:,.1f}"
-    return [
-        *facts,
-        ("Instrument", f"the offer changes the treated share by {strength.difference:+.3f} ({power})"),
-    ]
+    return "Instrument", f"the offer changes the treated share by {strength.difference:+.3f} ({power})"
 
 
 def recensoring_facts(recensoring: Recensoring, covariates: Sequence[str]) -> list[tuple[str, str]]:

@@ -20,6 +20,7 @@ from ivdur.inference.estimates import Estimate, critical_value, estimate_rows
 from ivdur.results.analysis import Analysis
 from ivdur.results.arms import spell_facts
 from ivdur.results.base import Result
+from ivdur.results.implied import ImpliedCurves, implied_by_mixture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,6 +85,10 @@ class MphResult(Result):
         """The analytic covariance matrix, labelled by term."""
         terms = [row.term for row in self.estimates]
         return pd.DataFrame(self._covariance.copy(), terms, terms)
+
+    def implied(self, horizon: float | None = None) -> ImpliedCurves:
+        """Everybody's curves with and without the treatment under this model, and the restricted means."""
+        return implied_by_mixture(self._sensitivity, self, "everybody", horizon)
 
     def sensitivity(self) -> SensitivityTable:
         """The effect under each baseline and heterogeneity, with each one's fit. Its `plot()` draws them."""

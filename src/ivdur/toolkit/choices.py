@@ -25,7 +25,7 @@ Solver = Literal["powell", "anneal"]
 
 # wof
 ObjectiveName = Literal[
-    "mph", "least_squares", "probit", "logit", "quantile", "max_score", "gmm", "rank_correlation"
+    "mph", "cox", "least_squares", "probit", "logit", "quantile", "max_score", "gmm", "rank_correlation"
 ]
 PropensityKind = Literal["constant", "cells", "logit"]
 MeanKind = Literal["linear", "exponential"]

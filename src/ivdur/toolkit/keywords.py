@@ -55,6 +55,16 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
         _SHAPE: _FREE,
     },
     "wof": {("switch_time", *_PERIODS): _SETTLED, _RECENSORING: _LIKELIHOOD},
+    "curves": {
+        ("switch_time", *_PERIODS): (
+            "curves sorts people by whether they took the treatment, which must be settled at the offer, and needs "
+            "a row per person. Use 2slr or ivlr."
+        ),
+        (*_TIMING, "knots", "baseline", "heterogeneity", "mass_points"): (
+            "curves has no model of the hazard or the effect. Its at() gives the effect at any time."
+        ),
+        _RECENSORING: "curves transforms no durations, so nothing is recensored. Leave it out.",
+    },
     "bounds": {
         ("treatment", "instrument", "switch_time", *_PERIODS, *_TIMING): _CELLS,
         ("entry",): "the inequalities hold for spells that are observed from their start. Use mph.",

@@ -10,6 +10,7 @@ import ivdur
 ESTIMATORS = {
     "2slr": "two_stage_rank",
     "bounds": "bounds",
+    "curves": "curves",
     "ivlr": "ivlr",
     "late": "late",
     "mph": "mph",

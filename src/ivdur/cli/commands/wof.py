@@ -13,9 +13,9 @@ COMMAND = Command(
     "--covariates age,female --censor-time 52 --baseline auto",
     flags={
         "objective": Flag(
-            "KIND", "mph, least_squares, probit, logit, quantile, max_score, gmm or rank_correlation."
+            "KIND", "mph, cox, least_squares, probit, logit, quantile, max_score, gmm or rank_correlation."
         ),
-        "outcome": Flag("COLUMN[=VALUE]", "The outcome, for every objective but mph."),
+        "outcome": Flag("COLUMN[=VALUE]", "The outcome, for every objective but mph and cox."),
         "propensity": Flag("constant|cells|logit", "How the probability of the offer is estimated."),
         "propensity_covariates": Flag(
             "LIST|FORMULA", "What the cells or the logit are built on. Without it: the covariates."

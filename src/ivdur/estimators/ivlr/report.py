@@ -19,7 +19,14 @@ from ivdur.inference.sandwich import invert
 from ivdur.rank.censoring_checks import censoring_warnings
 from ivdur.rank.imputation import people_of
 from ivdur.rank.long_periods import long_period_warnings, weight_changes
-from ivdur.results.arms import arm_facts, design_warnings, head_counts, recensoring_facts, spell_facts
+from ivdur.results.arms import (
+    arm_facts,
+    design_warnings,
+    head_counts,
+    instrument_fact,
+    recensoring_facts,
+    spell_facts,
+)
 from ivdur.toolkit.wording import listing
 
 # A direction is weak if its standard error is this many times what an exponential U would give,
@@ -97,7 +104,7 @@ class Report:
         periods, people, kept = self._paths.periods, self._paths.people, self._paths.durations(theta)[1]
         if not periods.varies(periods.instrument):
             return arm_facts(people, kept, self.fit.strength)
-        instrument = arm_facts(rows := comparison(people), rows.event, self.fit.strength)[-1]
+        instrument = instrument_fact(self.fit.strength)
         return [("Everybody", ", ".join(head_counts(people, np.full(len(people), True), kept))), instrument]
 
     def _root_warnings(self, efficient: bool) -> list[str]:

@@ -25,7 +25,7 @@ from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Draws, Inference, bootstrap_within_arms
 from ivdur.inference.estimates import Check
-from ivdur.inference.sandwich import sum_of_squares
+from ivdur.inference.sandwich import invert, sum_of_squares
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.imputation import by_person
 from ivdur.rank.recensoring import Recensoring
@@ -43,6 +43,7 @@ class SecondStage(NamedTuple):
     root: Root | IntervalRoot
     variance: Floats  # of S, allowing for the first stage
     arms: Check | None
+    influence: Floats | None  # what each control adds to S through the first stage
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,8 +88,28 @@ class TwoStageProblem(HazardProblem):
         return [f"treatment{label}" for label in self.recensoring.timing.effect_labels()]
 
     def effects(self, fit: HazardFit) -> Effects:
-        root, variance, _ = self.solve(fit, check=False)
+        root, variance, *_ = self.solve(fit, check=False)
         return Effects(self.effect_terms, root.effects, root.std_errors(variance))
+
+    @property
+    def everybody(self) -> Spells:
+        return self.spells.take(self.compared)
+
+    @property
+    def timing(self) -> Timing:
+        return self.recensoring.timing
+
+    def later_effects(self, fit: HazardFit) -> Floats:
+        return self.effects(fit).values
+
+    def variance_along(self, fit: HazardFit, gradient: Floats) -> float:
+        root, _, _, influence = self.solve(fit, check=False)
+        of_fit, of_effects = np.split(gradient, [len(fit.maximum.parameters)])
+        slopes = root.jacobian if isinstance(root, IntervalRoot) else np.array([[root.slope]])
+        of_scores = -(of_effects @ invert(slopes))[:, None]
+        controls = fit.influence(of_fit[None]) + (0.0 if influence is None else influence @ of_scores)
+        residuals = root.residuals().reshape(-1, len(of_effects)) @ of_scores
+        return self._variance(root.function.spells, residuals, controls).item()
 
     def arms_check(self, fit: HazardFit) -> Check | None:
         return self.arms
@@ -141,9 +162,8 @@ class TwoStageProblem(HazardProblem):
             slopes = np.array([totals(effects + move) - totals(effects - move) for move in moves])
             statistic = agreement.test(smooth.spells.weights @ residuals, covariance, slopes)
         untested = "there are too few exits" if count == 1 else "the exits are too few for so many effects"
-        return SecondStage(
-            root, variance, judged("arms", statistic, _DISAGREEMENT, untested) if check else None
-        )
+        arms = judged("arms", statistic, _DISAGREEMENT, untested) if check else None
+        return SecondStage(root, variance, arms, None if influence is None else influence[:, :count])
 
     def bootstrap(self, choice: Choice, second: SecondStage, inference: Inference) -> Draws | None:
         def refit(drawn: Floats) -> Floats:

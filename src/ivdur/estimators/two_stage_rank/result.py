@@ -32,6 +32,7 @@ from ivdur.results.analysis import Analysis
 from ivdur.results.arms import arm_facts, design_warnings, recensoring_facts, spell_facts
 from ivdur.results.base import Result
 from ivdur.results.hazard import MphResult, SensitivityTable, hazard_result
+from ivdur.results.implied import ImpliedCurves, implied_by_mixture
 from ivdur.results.rank import RankResult, result_fields
 
 if TYPE_CHECKING:
@@ -51,6 +52,10 @@ class TwoStageResult(RankResult):
     def std_errors(self) -> Mapping[str, float]:
         """Given the first stage's model: "corrected", "uncorrected", "model_based" and "special_case"."""
         return MappingProxyType(dict(self._std_errors))
+
+    def implied(self, horizon: float | None = None) -> ImpliedCurves:
+        """Everybody's curves with and without the treatment under this model, and the restricted means."""
+        return implied_by_mixture(self._sensitivity, self, "everybody", horizon)
 
     def sensitivity(self) -> SensitivityTable:
         """The effect under each first stage, with each one's fit. Its `plot()` draws them."""
@@ -89,6 +94,10 @@ class IntervalsResult(Result):
         """The covariance matrix of the effects, allowing for the first stage."""
         terms = [row.term for row in self.estimates[: len(self._covariance)]]
         return pd.DataFrame(self._covariance.copy(), terms, terms)
+
+    def implied(self, horizon: float | None = None) -> ImpliedCurves:
+        """Everybody's curves with and without the treatment under this model, and the restricted means."""
+        return implied_by_mixture(self._sensitivity, self, "everybody", horizon)
 
     def sensitivity(self) -> SensitivityTable:
         """The effects under each first stage, with each one's fit. Its `plot()` draws them."""

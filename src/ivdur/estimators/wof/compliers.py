@@ -6,15 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Floats, moments_of
 from ivdur.errors import EstimationError, option
-from ivdur.estimators.wof.design import moments_of
-from ivdur.estimators.wof.propensity import Propensity
 from ivdur.estimators.wof.sample import ComplierSample
+from ivdur.inference.propensity import Propensity, extreme_probability_warnings
 from ivdur.inference.sandwich import sum_of_squares
 from ivdur.inference.strength import share_f_statistic, weak_instrument_warnings
-
-_EXTREME_PROBABILITY = 0.02
 
 
 @dataclass(frozen=True)
@@ -117,9 +114,4 @@ class ComplierWeights:
             share_f_statistic(self.share, share_variance),
             "Neither the estimates nor their intervals are reliable.",
         )
-        if extreme := int((np.minimum(self.p, 1 - self.p) < _EXTREME_PROBABILITY).sum()):
-            warnings.append(
-                f"In {extreme:,} rows the offer's probability is within {_EXTREME_PROBABILITY} of 0 or 1, so a "
-                "few non-compliers can carry very large weights. Check the estimates without those rows."
-            )
-        return warnings
+        return [*warnings, *extreme_probability_warnings(self.p)]

@@ -4,17 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Floats, moments_of
 from ivdur.data.covariates import covariate_terms
 from ivdur.estimators.wof.sample import ComplierSample
 
 SHARE_TERM = "complier_share"
-
-
-def moments_of(values: Floats, weights: Floats) -> tuple[Floats, Floats]:
-    """The mean and standard deviation, by column."""
-    centre = weights @ values / weights.sum()
-    return centre, np.sqrt(weights @ (values - centre) ** 2 / weights.sum())
 
 
 @dataclass(frozen=True)

@@ -81,10 +81,10 @@ def wof(
         data: One row per person.
         treatment: Who took the treatment: a binary column or `COLUMN=VALUE`.
         instrument: Who was offered it: a binary column or `COLUMN=VALUE`. Controls may be treated too.
-        objective: "mph", "least_squares", "probit", "logit", "quantile", "max_score", "gmm" or
+        objective: "mph", "cox", "least_squares", "probit", "logit", "quantile", "max_score", "gmm" or
             "rank_correlation". Or your own `q(theta, rows)`, which returns one number per row and is
             maximised; `rows` has the arrays `outcome`, `event`, `treatment` and `covariates`.
-        duration: Column of observed durations, for "mph", "rank_correlation" or your own function.
+        duration: Column of observed durations, for "mph", "cox", "rank_correlation" or your own function.
         event: Column that is 1 for an exit and 0 for a censored spell, or `COLUMN=VALUE`.
         outcome: Column of the outcome, in place of `duration`. Your own function may have a list.
         covariates: Columns, or the right-hand side of a formula.
@@ -117,7 +117,7 @@ def wof(
         starts: Starting values tried, and again for each added mass point.
         weights: Column of case weights.
         cluster: Column of clusters, for the variance and the bootstrap.
-        check: For "mph": test the specification, and warn if it fails.
+        check: Test whether the arms are censored alike and, for "mph", the specification, and warn if not.
         interval: "wald", the default for a smooth objective, or "bootstrap", the only one for the others.
         level: Confidence level.
         bootstrap: Number of draws, or a range of draw numbers. 0 gives an objective that is not smooth no
@@ -187,4 +187,4 @@ def wof(
     fit = fit_objective(model, weighted, specification, inference.level)
     draws, resampling = resample(fit, weighted, inference, draw_size)
 
-    return wof_result(fit, weighted, inference, draws, resampling)
+    return wof_result(fit, weighted, inference, draws, resampling, check=check)

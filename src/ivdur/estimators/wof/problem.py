@@ -2,6 +2,7 @@
 
 from ivdur import options
 from ivdur.estimators.wof.compliers import ComplierWeights
+from ivdur.estimators.wof.objectives.cox import cox
 from ivdur.estimators.wof.objectives.custom import custom
 from ivdur.estimators.wof.objectives.gmm import MomentConditions, gmm
 from ivdur.estimators.wof.objectives.hazard import hazard
@@ -34,6 +35,8 @@ def fit_objective(
         )
     if objective == "mph":
         return hazard(weights, model, specification, level)
+    if objective == "cox":
+        return cox(weights)
     if objective == "least_squares":
         return least_squares(weights)
     if objective in ("probit", "logit"):

@@ -8,15 +8,18 @@ import pandas as pd
 
 from ivdur.arrays import Floats
 from ivdur.errors import OptionError, option
+from ivdur.estimators.wof.censoring import censoring_warnings
 from ivdur.estimators.wof.compliers import ComplierWeights
 from ivdur.estimators.wof.design import SHARE_TERM
 from ivdur.estimators.wof.solution import ObjectiveFit
+from ivdur.hazard.implied import CoxCurves
 from ivdur.hazard.sensitivity import Sensitivity
 from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import critical_value, estimate_rows
 from ivdur.results.analysis import Analysis
 from ivdur.results.base import Result
 from ivdur.results.hazard import BaselineCurve, SensitivityTable
+from ivdur.results.implied import ImpliedCurves, implied_by, implied_by_mixture
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -33,6 +36,7 @@ class WofResult(Result):
     _weights: pd.DataFrame
     _curve: BaselineCurve | None
     _sensitivity: Sensitivity | None
+    _cox: CoxCurves | None
 
     def covariance(self) -> pd.DataFrame:
         """The sandwich covariance by term, or that of the draws where the objective is not smooth."""
@@ -45,6 +49,16 @@ class WofResult(Result):
     def weights(self) -> pd.DataFrame:
         """`propensity` and `weight`, that of equation (5), for each row used, under the data's index."""
         return self._weights.copy()
+
+    def implied(self, horizon: float | None = None) -> ImpliedCurves:
+        """The compliers' curves with and without the treatment under this model, and the restricted means."""
+        if self._cox is not None:
+            return implied_by(self._cox, self, "Cox's model", "compliers", horizon)
+        if self._sensitivity is None:
+            raise OptionError(
+                f"only {option('objective', 'mph')} and {option('objective', 'cox')} imply curves."
+            )
+        return implied_by_mixture(self._sensitivity, self, "compliers", horizon)
 
     def sensitivity(self) -> SensitivityTable:
         """The effect under each baseline and heterogeneity, with each one's fit. Its `plot()` draws them."""
@@ -100,12 +114,15 @@ def wof_result(
     inference: Inference,
     draws: Draws | None,
     resampling: list[tuple[str, str]],
+    *,
+    check: bool,
 ) -> WofResult:
     sample, terms = weights.sample, (*solution.terms, SHARE_TERM)
     unknown = np.full((len(sample), len(solution.terms)), np.nan)
     covariance = weights.covariance_with_share(unknown if solution.influence is None else solution.influence)
     warnings = [*sample.columns.warnings, *inference.warnings]
     warnings += [*weights.warnings(covariance[-1, -1]), *solution.warnings]
+    warnings += censoring_warnings(weights) if check else []
     values, errors = np.append(solution.values, weights.share), np.sqrt(np.diag(covariance))
     *rows, share = estimate_rows(terms, values, errors, inference, draws)
     analysis = curve = None
@@ -148,5 +165,6 @@ def wof_result(
         _weights=by_row.iloc[np.argsort(sample.position)],
         _checks=analysis.checks if analysis else (),
         _curve=curve,
+        _cox=solution.cox,
         _sensitivity=analysis.sensitivity if analysis else None,
     )

@@ -10,7 +10,7 @@ import pandas as pd
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.arms import require_both_arms, require_treatment_varies
 from ivdur.data.columns import Columns
-from ivdur.data.covariates import MAX_COVARIATES, Covariates, require_full_rank
+from ivdur.data.covariates import Covariates, require_full_rank, strata_indicators
 from ivdur.data.hints.outcomes import check_outcome
 from ivdur.data.hints.repeats import check_repeats
 from ivdur.data.hints.roles import check_covariates, check_grouping, check_roles
@@ -113,7 +113,7 @@ def read_sample(
         strata=strata,
         cluster=cluster,
     )
-    indicators, labels = _strata_indicators(columns, strata, case_weights > 0)
+    indicators, labels = strata_indicators(columns, strata, case_weights > 0)
     (x, x_names), (w, w_names) = covariates.matrix(columns), conditioning.matrix(columns)
     if duration is not None:
         check_covariates(columns, x, x_names, outcome, exited)
@@ -158,19 +158,6 @@ def _read_outcomes(columns: Columns, names: Sequence[str], binary: bool) -> Floa
         for name in names
     ]
     return values[0] if len(values) == 1 else np.column_stack(values)
-
-
-def _strata_indicators(columns: Columns, strata: str | None, counted: Bools) -> tuple[Floats, list[str]]:
-    if strata is None:
-        return np.empty((len(columns), 0)), []
-    codes, labels = columns.groups(strata)
-    others = np.unique(codes[counted])[1:]
-    if len(others) >= MAX_COVARIATES:
-        columns.fail(
-            f"column {columns.name(strata)!r} has {len(labels):,} strata; the limit is {MAX_COVARIATES:,}. "
-            f"Use coarser {option('strata')}."
-        )
-    return 1.0 * (codes[:, None] == others), [f"{columns.name(strata)}[T.{labels[at]}]" for at in others]
 
 
 def _require_variation(

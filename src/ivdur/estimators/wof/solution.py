@@ -7,6 +7,7 @@ import numpy as np
 
 from ivdur.arrays import Floats
 from ivdur.estimators.wof.compliers import ComplierWeights
+from ivdur.hazard.implied import CoxCurves
 from ivdur.hazard.problem import HazardProblem
 from ivdur.hazard.selection import Choice
 from ivdur.inference.estimates import Estimate
@@ -38,5 +39,6 @@ class ObjectiveFit:
     cube_root: bool = False  # the estimates converge at n^(1/3), where the ordinary bootstrap fails
     fixed: tuple[Estimate, ...] = ()  # a coefficient that sets the scale
     hazard: tuple[HazardProblem, Choice] | None = None
+    cox: CoxCurves | None = None
     facts: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()

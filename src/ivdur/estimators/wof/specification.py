@@ -26,6 +26,7 @@ _KEYWORDS: dict[str, tuple[str, ...]] = {
         "heterogeneity",
         "mass_points",
     ),
+    "cox": (*_DURATION, "entry"),
     "least_squares": ("outcome",),
     "probit": ("outcome",),
     "logit": ("outcome",),

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Floats, moments_of
 from ivdur.errors import EstimationError, OptionError, option
 from ivdur.estimators.wof.compliers import ComplierWeights
-from ivdur.estimators.wof.design import Design, moments_of
+from ivdur.estimators.wof.design import Design
 from ivdur.estimators.wof.objectives.supplied import Rows, checked, jacobian, natural_units, parse_initial
 from ivdur.estimators.wof.sample import ComplierSample
 from ivdur.estimators.wof.search import multistart_newton

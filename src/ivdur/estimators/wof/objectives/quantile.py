@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Floats, moments_of
 from ivdur.errors import EstimationError
 from ivdur.estimators.wof.compliers import ComplierWeights
-from ivdur.estimators.wof.design import Design, moments_of
+from ivdur.estimators.wof.design import Design
 from ivdur.estimators.wof.search import divergence_warnings, no_optimum
 from ivdur.estimators.wof.solution import ObjectiveFit, Starts
 

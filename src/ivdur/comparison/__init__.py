@@ -1,0 +1,1 @@
+"""`ivdur.compare`: every estimator that suits one experiment, side by side."""

@@ -1,0 +1,1 @@
+"""`ivdur.curves`: the compliers' distribution of the duration, with no model for the hazard."""
