@@ -11,7 +11,7 @@ PAPERS = [
     "frolich_lechner_2010",
 ]
 # The folders of results/ whose tables and figures the report shows.
-REPORTED = [*PAPERS, "comparison", "robustness"]
+REPORTED = [*PAPERS, "comparison", "extensions", "robustness"]
 # Each has its settings in config/<name>.yaml, and their schema in workflow/schemas/.
 SECTIONS = [*PAPERS, "robustness", "experiments"]
 
@@ -42,6 +42,7 @@ if "swiss" in FROLICH_LECHNER_STUDIES:
 
 include: "workflow/rules/frolich_lechner_2010_exhibits.smk"
 include: "workflow/rules/comparison.smk"
+include: "workflow/rules/extensions.smk"
 include: "workflow/rules/robustness.smk"
 include: "workflow/rules/experiments_common.smk"
 include: "workflow/rules/experiments.smk"
@@ -58,6 +59,7 @@ rule all:
     input:
         [paper_outputs(paper) for paper in PAPERS],
         exhibit_files(*REPORTED),
+        rules.comparison_pages.output,
         "results/scorecard.csv",
         "results/report.html",
         "results/manifest.csv",

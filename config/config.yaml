@@ -55,3 +55,9 @@ data:
     addresses:
       - https://raw.githubusercontent.com/aahrens1/ddml/6313ba3e1b9fb595325cf0336e86d3f7434373c6/data/jtpa.dta
     papers: [frolich_lechner_2010]
+  clean_dataset_JTPA.csv:
+    sha256: b013a9b8f957d93857fa7ad13b766f1f513f066fadf68800588fd9dbc8f86b29
+    credit: National JTPA Study; extract by Crommen, Beyhum and Van Keilegom (arXiv 2208.04184)
+    addresses:
+      - https://raw.githubusercontent.com/GillesCrommen/DCC/f7b866ac7a704fbdd610fea480df96a4f44144a3/clean_dataset_JTPA.csv
+    papers: []

@@ -167,7 +167,7 @@ def test_every_shared_keyword_is_taken_or_refused_with_a_reason(function):
 def test_the_table_of_keywords_is_current():
     lines = [
         "| Keyword | " + " | ".join(f"`{name}`" for name in ESTIMATORS) + " |",
-        "|---" + "|:-:" * 7 + "|",
+        "|---" + "|:-:" * len(ESTIMATORS) + "|",
     ]
     for keyword in SHARED_KEYWORDS:
         taken = (

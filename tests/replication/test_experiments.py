@@ -52,7 +52,10 @@ def planned(estimators, keywords=KEYWORDS, **block):
 
 
 def test_every_estimator_of_the_command_line_can_be_named():
-    assert {command.name: command.function for command in discover()} == ESTIMATORS | {"simulate": "simulate"}
+    assert {command.name: command.function for command in discover()} == ESTIMATORS | {
+        "compare": "compare",
+        "simulate": "simulate",
+    }
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

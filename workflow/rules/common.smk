@@ -94,9 +94,9 @@ def table_files(stem):
     return in_formats(stem, EXHIBIT_FORMATS["table"])
 
 
-def figure_files(stem):
-    """The outputs `png`, `pdf` and `json`."""
-    return in_formats(stem, EXHIBIT_FORMATS["figure"])
+def figure_files(stem, prefix=""):
+    """The outputs `png`, `pdf` and `json`. A prefix tells them from those of the rule's other exhibits."""
+    return {prefix + name: path for name, path in in_formats(stem, EXHIBIT_FORMATS["figure"]).items()}
 
 
 def in_formats(stem, formats):

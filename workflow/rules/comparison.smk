@@ -56,3 +56,22 @@ rule comparison_effects:
     shell:
         "{params.python} -m replication comparison.exhibits:effects"
         " --estimates {input.estimates:q} --output-table {output.csv:q} --log {log:q}"
+
+
+rule comparison_pages:
+    """The page of `ivdur compare` for each bonus, from the same estimates."""
+    input:
+        estimates="results/comparison/estimates/illinois.parquet",
+    output:
+        claimant="results/comparison/claimant.html",
+        employer="results/comparison/employer.html",
+    log:
+        "results/logs/comparison_pages.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("comparison.exhibits"),
+    shell:
+        "{params.python} -m replication comparison.exhibits:pages --estimates {input.estimates:q}"
+        " --output claimant={output.claimant:q} employer={output.employer:q} --log {log:q}"

@@ -203,6 +203,9 @@ rule experiment_report:
     """One self-contained page with all tables and figures of an experiment."""
     input:
         exhibits=own_exhibits,
+        fits=own_fits,
+        draws=own_batches("parquet"),
+        warnings=own_batches("json"),
         templates=REPORT_TEMPLATES,
     output:
         "results/experiments/{experiment}/report.html",
@@ -216,10 +219,13 @@ rule experiment_report:
         settings=flags(
             title=lambda wildcards: own_experiment(wildcards).title,
             configfiles=[os.path.relpath(path) for path in workflow.config_settings.configfiles],
+            synthetic=lambda wildcards: own_experiment(wildcards).synthetic,
+            estimators=own_descriptions,
         ),
     shell:
         "{params.python} -m replication experiments.report:report"
         " --exhibits {input.exhibits:q} --templates {input.templates:q} --experiment {wildcards.experiment}"
+        " --fits {input.fits:q} --draws {input.draws:q} --warnings {input.warnings:q}"
         " {params.settings:q} --output {output:q} --log {log:q} && echo Wrote {output:q}"
 
 

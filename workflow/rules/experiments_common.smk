@@ -54,7 +54,12 @@ def own_batches(suffix):
 def own_descriptions(wildcards):
     labels = own_batch_labels(wildcards)
     return [
-        {"label": each.label, "keywords": dict(sorted(each.keywords.items())), "batches": len(labels[key])}
+        {
+            "label": each.label,
+            "function": each.method.function,
+            "keywords": dict(sorted(each.keywords.items())),
+            "batches": len(labels[key]),
+        }
         for key, each in own_estimators(wildcards).items()
     ]
 

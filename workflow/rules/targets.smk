@@ -37,12 +37,19 @@ rule robustness:
         exhibit_files("robustness"),
 
 
+rule extensions:
+    """The compliers' curves for Illinois, Pennsylvania and JTPA, which are not scored."""
+    input:
+        exhibit_files("extensions"),
+
+
 rule prepare_data:
     """Stage: from the raw files to the estimation samples."""
     input:
         rules.illinois_sample.output,
         rules.wof_pennsylvania_sample.output,
         rules.sz_sample.output,
+        rules.extensions_jtpa_sample.output,
         expand("results/frolich_lechner_2010/samples/{study}.parquet", study=FROLICH_LECHNER_STUDIES),
 
 

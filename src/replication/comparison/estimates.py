@@ -32,5 +32,9 @@ def estimates(sample: pd.DataFrame, ivlr_knots: Sequence[float]) -> pd.DataFrame
         )
         effect = fit.tidy().set_index("term").loc["treatment"].to_dict()
         labels = {"bonus": bonus, "acts": "whole spell" if window is None else f"first {window} weeks"}
-        rows.append(labels | {"method": method, "warnings": "\n".join(fit.warnings)} | effect)
+        said = {
+            "warnings": "\n".join(fit.warnings),
+            "failed_checks": "\n".join(fit.warnings_of("failed_check")),
+        }
+        rows.append(labels | {"method": method, "function": fitter.func.__name__} | said | effect)
     return pd.DataFrame(rows)

@@ -1,37 +1,57 @@
-"""The forest plot, and its numbers."""
+"""The forest plot, its numbers, and a page for each bonus as `ivdur compare` writes it."""
+
+from collections.abc import Iterable
+from pathlib import Path
 
 import pandas as pd
 
-from replication.exhibits.chart import BLUE, GREY, ORANGE, Chart, panels
+from ivdur.toolkit.overview import FOREST_CAPTION, Entry, Overview
+from replication.exhibits.chart import Chart
 from replication.exhibits.table import Table, interval, with_error
+from replication.steps import artefacts
 
 _SPECIFICATION = (
     "Each bonus arm against the controls, with the five covariates, exits at midpoints and no heterogeneity. "
     "The baseline is weekly, except that IVLR has a few pieces and estimates it from ranks, with the "
-    "instrument-based weights. Intervals are 95% Wald intervals."
+    "instrument-based weights. IVLR's effect is the log speed of its transformed time, and the others are log "
+    "hazard ratios. Intervals are 95% Wald intervals."
 )
-_IGNORE_REFUSALS = ("ML", "ITT")
 
 
 def forest_plot(estimates: pd.DataFrame) -> Chart:
-    figure, every = panels(4)
-    figure.set_figheight(5.6)
-    limits = min(estimates["ci_low"].min(), 0) - 0.02, estimates["ci_high"].max() + 0.02
-    for axes, ((bonus, acts), rows) in zip(
-        every, estimates.groupby(["bonus", "acts"], sort=False), strict=True
-    ):
-        for place, row in enumerate(rows.itertuples()):
-            naive = row.method.startswith(_IGNORE_REFUSALS)
-            colour = ORANGE if naive else BLUE
-            axes.hlines(place, row.ci_low, row.ci_high, color=colour)
-            axes.plot(row.estimate, place, "s" if naive else "o", color=colour)
-        axes.axvline(0, color=GREY, linewidth=0.8)
-        axes.set_yticks(range(len(rows)), rows["method"])
-        axes.set(title=f"{bonus.capitalize()} bonus, {acts}", xlim=limits, ylim=(len(rows) - 0.5, -0.5))
-    for axes in every[2:]:
-        axes.set_xlabel("Effect on the log exit rate")
-    caption = f"Circles correct for selective refusals, and squares do not. {_SPECIFICATION}"
-    return Chart("The effect of the bonuses, by estimator", figure, caption)
+    title = "The effect of the bonuses, by estimator"
+    labels = estimates["bonus"].str.capitalize() + ", " + estimates["acts"] + ": " + estimates["method"]
+    return Chart(
+        title, Overview(title, _entries(estimates, labels)).forest(), f"{FOREST_CAPTION} {_SPECIFICATION}"
+    )
+
+
+def pages(estimates: Path) -> dict[str, str]:
+    """The file is opened here, since a page must carry its stamp."""
+    table, origin = artefacts.load(estimates)
+    return {
+        bonus: Overview(
+            f"The Illinois {bonus} bonus, by every estimator",
+            _entries(rows, rows["method"] + ", " + rows["acts"]),
+            [("Specification", _SPECIFICATION)],
+            stamp=origin.stamp,
+        ).page()
+        for bonus, rows in table.groupby("bonus", sort=False)
+    }
+
+
+def _entries(estimates: pd.DataFrame, labels: Iterable[str]) -> list[Entry]:
+    return [
+        Entry(
+            label,
+            fit["function"],
+            {},
+            pd.DataFrame([fit | {"term": "treatment"}]),
+            fit["warnings"].splitlines(),
+            fit["failed_checks"].splitlines(),
+        )
+        for label, fit in zip(labels, estimates.to_dict("records"), strict=True)
+    ]
 
 
 def effects(estimates: pd.DataFrame) -> Table:

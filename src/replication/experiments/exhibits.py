@@ -21,13 +21,13 @@ def effects(
     draws: list[pd.DataFrame],
     warnings: Warnings,
 ) -> Table:
-    return tables.effects(title, about, estimators, **_by_estimator(estimators, fits, draws, warnings))
+    return tables.effects(title, about, estimators, **by_estimator(estimators, fits, draws, warnings))
 
 
 def estimates(
     unused: Sequence[str], estimators: Mappings, fits: Mappings, draws: list[pd.DataFrame], warnings: Warnings
 ) -> Table:
-    return tables.estimates(estimators, unused, **_by_estimator(estimators, fits, draws, warnings))
+    return tables.estimates(estimators, unused, **by_estimator(estimators, fits, draws, warnings))
 
 
 def forest(
@@ -36,10 +36,10 @@ def forest(
     # Matplotlib would double the time of a table's job.
     from replication.experiments import figures
 
-    return figures.forest(title, estimators, **_by_estimator(estimators, fits, draws, warnings))
+    return figures.forest(title, estimators, **by_estimator(estimators, fits, draws, warnings))
 
 
-def _by_estimator(
+def by_estimator(
     estimators: Mappings, fits: Mappings, draws: list[pd.DataFrame], warnings: Warnings
 ) -> dict[str, Any]:
     """The batches come in the order of the estimators, each of which says how many are its own."""

@@ -58,6 +58,7 @@ def _record(result: Any, earlier_warnings: Sequence[str]) -> dict[str, Any]:
         "facts": [(label, as_config(text)) for label, text in result.facts],
         "marked": list(getattr(result, "need_selection", ())),
         "rejected": bool(getattr(result, "rejected", False)),
+        "failed_checks": [as_config(text) for text in result.warnings_of("failed_check")],
         "draws": draws.to_dict("list"),
         "warnings": list(dict.fromkeys([*map(as_config, result.warnings), *earlier_warnings])),
     }

@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ivdur.toolkit.overview import Entry, Overview
+
 _NUMBERS = ["estimate", "std_error", "ci_low", "ci_high"]
 _BATCH_WARNINGS_SHOWN = 4
 
@@ -17,6 +19,7 @@ class Outcome:
     """The frames are indexed by term. Without an estimate, all three are empty."""
 
     label: str
+    function: str
     keywords: Mapping[str, Any]
     fit: Mapping[str, Any]
     reported: pd.DataFrame  # with the interval that was asked for
@@ -31,6 +34,7 @@ class Outcome:
     def of(
         cls,
         label: str,
+        function: str,
         keywords: Mapping[str, Any],
         fit: Mapping[str, Any],
         draws: Sequence[pd.DataFrame],
@@ -38,7 +42,7 @@ class Outcome:
     ) -> "Outcome":
         own = pd.DataFrame(fit["estimates"], columns=["term", *_NUMBERS]).set_index("term").astype(float)
         if own.empty:
-            return cls(label, keywords, fit, own, "none", own, own, 0, 0, fit["warnings"])
+            return cls(label, function, keywords, fit, own, "none", own, own, 0, 0, fit["warnings"])
         drawn = pd.concat(draws) if draws else pd.DataFrame(fit["draws"]).astype(float)
         failed = int(drawn.isna().all(axis="columns").sum())
         bootstrap = _summary(own, drawn, fit["level"]) if len(drawn) else own[:0]
@@ -52,22 +56,40 @@ class Outcome:
                 reported = bootstrap.assign(ci_low=own["estimate"] - reach, ci_high=own["estimate"] + reach)
                 analytic = reported
         said = [*fit["warnings"], *(_draw_warnings(warnings, failed, len(drawn)) if draws else ())]
-        return cls(label, keywords, fit, reported, interval, analytic, bootstrap, len(drawn), failed, said)
+        return cls(
+            label, function, keywords, fit, reported, interval, analytic, bootstrap, len(drawn), failed, said
+        )
+
+    def entry(self) -> Entry:
+        estimates = self.reported.reset_index()
+        if estimates.empty:
+            return Entry(self.label, self.function, self.keywords, estimates, failure=" ".join(self.warnings))
+        return Entry(
+            self.label, self.function, self.keywords, estimates, self.warnings, self.fit["failed_checks"]
+        )
 
     def effects(self) -> pd.DataFrame:
-        """The treatment's terms or, in a model without one, all terms."""
-        chosen = self.reported.index.str.fullmatch(r"(treatment|complier_effect)([\[(].*)?")
-        return self.reported[chosen] if chosen.any() else self.reported
+        return self.entry().effects().set_index("term")
 
 
 def gather(estimators: Sequence[Mapping[str, Any]], inputs: Mapping[str, Any]) -> list[Outcome]:
     """The inputs of the estimator at position k are `fit_k`, `draws_k` and `warnings_k`."""
     return [
         Outcome.of(
-            each["label"], each["keywords"], inputs[f"fit_{k}"], inputs[f"draws_{k}"], inputs[f"warnings_{k}"]
+            each["label"],
+            each["function"],
+            each["keywords"],
+            inputs[f"fit_{k}"],
+            inputs[f"draws_{k}"],
+            inputs[f"warnings_{k}"],
         )
         for k, each in enumerate(estimators)
     ]
+
+
+def overview(title: str, estimators: Sequence[Any], inputs: Mapping[str, Any], stamp: str = "") -> Overview:
+    """In the form in which `ivdur.compare` shows its own."""
+    return Overview(title, [outcome.entry() for outcome in gather(estimators, inputs)], stamp=stamp)
 
 
 def _summary(own: pd.DataFrame, drawn: pd.DataFrame, level: float) -> pd.DataFrame:

@@ -109,9 +109,16 @@ def _paper(paper: str, rows: Sequence[Row], exhibits: list[Path], arguments: Seq
     }
 
 
-def experiment_report(exhibits: list[Path], title: str, configfiles: Sequence[str] = ()) -> str:
+def experiment_report(
+    exhibits: list[Path], title: str, configfiles: Sequence[str] = (), overview: str = ""
+) -> str:
+    """`overview` is HTML, in which every text is escaped already."""
     arguments = ["--configfile", *configfiles] if configfiles else []
     shown = [view(path, arguments=arguments) for path in exhibits]
     return _render(
-        "experiment.html", title=title, exhibits=shown, costs=circumstances.costs(lineage(exhibits))
+        "experiment.html",
+        title=title,
+        overview=overview,
+        exhibits=shown,
+        costs=circumstances.costs(lineage(exhibits)),
     )

@@ -5,7 +5,7 @@ Calls one function of src/replication and saves what it returns. Each of the fun
   --output FILE            save the result as Parquet, JSON or text
   --output NAME=FILE ...   save each part of the result
   --output-table FILE      save a table, as .csv, .md, .tex and .json
-  --output-figure FILE     save a figure, as .png, .pdf and .json
+  --output-figure FILE     save a figure, as .png, .pdf and .json; both also take NAME=FILE ...
   --stand-in               call the function even if its data file is missing, and stamp the result SYNTHETIC
   --log FILE               copy all that is printed to this file
 """
@@ -81,9 +81,8 @@ def _find(name: str) -> Callable[..., Any]:
 
 def _outputs(flags: dict[str, list[str]]) -> list[runner.Output]:
     outputs = []
-    for kind in ("table", "figure"):
-        outputs += [runner.Output(Path(word), exhibit=kind) for word in flags.pop(f"--output-{kind}", [])]
-    for word in flags.pop("--output", []):
-        part, _, path = word.rpartition("=")
-        outputs.append(runner.Output(Path(path), part=part))
+    for flag, kind in (("--output-table", "table"), ("--output-figure", "figure"), ("--output", "")):
+        for word in flags.pop(flag, []):
+            part, _, path = word.rpartition("=")
+            outputs.append(runner.Output(Path(path), part, kind))
     return outputs

@@ -52,7 +52,7 @@ def estimate(
             "effect_knots": effect_knots[table],
         } | changes
         return ivdur.wof(
-            _against_control(sample, chosen),
+            against_control(sample, chosen),
             duration="weeks",
             treatment="offered",
             instrument="offered",
@@ -79,7 +79,7 @@ def estimate(
     }
 
 
-def _against_control(sample: pd.DataFrame, arms: Sequence[int]) -> pd.DataFrame:
+def against_control(sample: pd.DataFrame, arms: Sequence[int]) -> pd.DataFrame:
     """These arms and the controls, in the quarters in which both were enrolled."""
     offered = sample["arm"].isin(arms)
     return sample[(offered | (sample["arm"] == 0)) & sample["quarter"].isin(sample["quarter"][offered])]
