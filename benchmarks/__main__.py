@@ -6,7 +6,7 @@ import os
 import sys
 from importlib import import_module
 
-SECTIONS = ("ratios", "scale", "checks", "cores", "startup")
+SECTIONS = ("ratios", "scale", "checks", "release", "cores", "startup")
 
 
 def main() -> None:

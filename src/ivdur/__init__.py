@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from ivdur.data.simulation import simulate
     from ivdur.estimators.bounds.estimator import bounds
     from ivdur.estimators.curves.estimator import curves
+    from ivdur.estimators.ipe.estimator import ipe
     from ivdur.estimators.ivlr.estimator import ivlr
     from ivdur.estimators.late.estimator import late
     from ivdur.estimators.mph.estimator import mph
@@ -30,6 +31,7 @@ _HOMES = {
     "bounds": "ivdur.estimators.bounds.estimator",
     "compare": "ivdur.comparison.compare",
     "curves": "ivdur.estimators.curves.estimator",
+    "ipe": "ivdur.estimators.ipe.estimator",
     "ivlr": "ivdur.estimators.ivlr.estimator",
     "late": "ivdur.estimators.late.estimator",
     "mph": "ivdur.estimators.mph.estimator",
@@ -49,6 +51,7 @@ __all__ = [
     "bounds",
     "compare",
     "curves",
+    "ipe",
     "ivlr",
     "late",
     "mph",

@@ -5,6 +5,7 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import ivdur
@@ -134,3 +135,15 @@ def test_simulate(run, trial):
     assert run("simulate --n 9").out == Path("a.csv").read_text()
     run("simulate trial.csv").refused("holds other data")
     run("simulate --n 0").refused("--n must be")
+
+
+def test_a_trials_further_files_and_repeated_conditions(run, trial, tmp_path):
+    trial.assign(id="=" + trial["id"].astype(str)).to_csv(tmp_path / "trial.csv", index=False)
+    call = "ipe trial.csv --duration weeks --treatment treated --instrument offered --censor-time 52 --where female=1"
+    assert run(f"{call} --counterfactual times.csv --assessment ratios.csv").code == 0
+    times, ratios = (pd.read_csv(tmp_path / name) for name in ("times.csv", "ratios.csv"))
+    assert list(times["id"]) == [f"'={number}" for number in trial.query("female == 1")["id"]]
+    assert list(times["row"]) == list(trial.query("female == 1").index + 2) and len(ratios) == 5 + 11
+    run(f"{call} --where female=0").refused("--where names a column twice")
+    run(f"{call} --where age").refused("--where takes COLUMN=VALUE")
+    run(f"{call} --output a.csv --counterfactual a.csv").refused("a file of its own")

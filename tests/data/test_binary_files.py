@@ -176,7 +176,7 @@ def test_workbooks_that_cannot_be_read(path):
     with pytest.raises(ivdur.DataError, match="column XFD and row 1,000,000"):
         ivdur.read(path)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("data.csv", "a,b\n1,2\n")
+        archive.writestr("notes.pdf", "%PDF-")
     with pytest.raises(ivdur.DataError, match="zip archive"):
         ivdur.read(path)
 

@@ -24,7 +24,7 @@ class Command:
     example: str
     flags: Mapping[str, Flag] = field(default_factory=dict)  # beyond `SHARED`, or in its place
     library_only: tuple[str, ...] = ()  # keywords that cannot be written as text
-    file_help: str = "The data: CSV or other text, Excel, Stata, SAS, SPSS or Parquet."
+    file_help: str = "The data: CSV or other text, Excel, Stata, SAS, SPSS, R or Parquet."
     file_required: bool = True
     run_flags: Mapping[str, Flag] = field(default_factory=lambda: REPORTING | READING)
     run: Callable[[str, Any, dict[str, Any]], None] = runner.estimate
@@ -104,12 +104,25 @@ def _declaration(keyword: Keyword, flag: Flag) -> inspect.Parameter:
 def _value(keyword: Keyword, flag: Flag, texts: list[str]) -> object:
     if flag.metavar is None:
         return not keyword.default
-    if len(set(texts)) > 1:
-        raise OptionError(f"{spelling(keyword)} is given more than once. Give it once; a list takes commas.")
+    if not flag.repeats:
+        if len(set(texts)) > 1:
+            raise OptionError(
+                f"{spelling(keyword)} is given more than once. Give it once; a list takes commas."
+            )
+        return _parsed(keyword, flag, texts[0])
+    pairs = [pair for text in dict.fromkeys(texts) for pair in _parsed(keyword, flag, text).items()]
+    if len(dict(pairs)) < len(pairs):
+        raise OptionError(
+            f"{spelling(keyword)} names a column twice. Name it once, with commas between its values."
+        )
+    return dict(pairs)
+
+
+def _parsed(keyword: Keyword, flag: Flag, text: str) -> Any:
     try:
-        return flag.parse(texts[0])
+        return flag.parse(text)
     except ValueError as expected:
-        raise OptionError(f"{spelling(keyword)} takes {expected}, not {texts[0]!r}.") from None
+        raise OptionError(f"{spelling(keyword)} takes {expected}, not {text!r}.") from None
 
 
 def _wrapped(example: str, width: int = 74) -> str:

@@ -14,6 +14,7 @@ class Flag:
     metavar: str | None
     help: str
     parse: Callable[[str], object] = str
+    repeats: bool = False  # each use gives part of a mapping
 
 
 def number(text: str) -> float:
@@ -82,6 +83,13 @@ def _ranges(text: str) -> dict[str, list[float]]:
         return {name.strip(): [float(end) for end in ends.split(":")] for name, _, ends in parts}
     except ValueError:
         raise ValueError("NAME=LOW:HIGH, with commas between covariates") from None
+
+
+def _condition(text: str) -> dict[str, str]:
+    name, equals, value = text.partition("=")
+    if not equals or not name.strip():
+        raise ValueError("COLUMN=VALUE, with commas between several values")
+    return {name.strip(): value}
 
 
 _BINARY = "COLUMN[=VALUE]"
@@ -163,6 +171,14 @@ SHARED = {
     ),
     "seed": Flag("N", "Seed of all random draws.", whole),
     "cores": Flag("N", "Cores to use; all without it. Results do not depend on it.", whole),
+    "where": Flag(
+        "COLUMN=VALUE,...",
+        "Keep only the rows with one of these values. Repeat it for more columns.",
+        _condition,
+        repeats=True,
+    ),
+    "origin": Flag("COLUMN", "The date at which each spell begins. The other times may then be dates."),
+    "unit": Flag("days|weeks|months|years", "The unit into which dates and time spans are converted."),
     "drop_missing": Flag(None, "Drop rows with a missing value in a used column, and report them."),
 }
 
@@ -172,6 +188,7 @@ READING = {
     "delimiter": Flag("SIGN", "What separates the columns of a text file: a sign, 'tab' or 'space'."),
     "decimal": Flag(".|,", "The decimal mark, where the file leaves it unclear."),
     "encoding": Flag("NAME", "The file's text encoding, such as cp1250, where it is not Unicode."),
+    "date_order": Flag("dmy|mdy|ymd", "The order of day, month and year, where the dates leave it unclear."),
 }
 
 REPORTING = {
@@ -184,5 +201,20 @@ HAZARD_REPORTING = REPORTING | {
     "sensitivity": Flag(
         "FILE",
         "Save the effect under other baselines and heterogeneity: .csv, or .png, .pdf or .svg for a plot.",
+    ),
+}
+
+TRIAL = {
+    "treatment": Flag(
+        _BINARY, "1 for those treated from the start. With --switch-time, it is by default the arm."
+    ),
+    "effect_modifier": Flag("COLUMN", "Multipliers of each person's effect, for sensitivity analysis."),
+}
+TRIAL_REPORTING = REPORTING | {
+    "counterfactual": Flag("FILE", "Save each person's duration had nobody switched, as .csv."),
+    "assessment": Flag(
+        "FILE",
+        "Save the adjusted curves, the naive analyses and the tipping point as .png, .pdf or .svg, or their hazard "
+        "ratios as .csv.",
     ),
 }

@@ -1,7 +1,6 @@
 """What every estimator's command does: read the file, fit, print and save."""
 
 import logging
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import ivdur
@@ -15,18 +14,25 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PLOT_SUFFIXES = (".png", ".pdf", ".svg")
+_FURTHER_FILES = {
+    "sensitivity": (".csv", *PLOT_SUFFIXES),
+    "assessment": (".csv", *PLOT_SUFFIXES),
+    "counterfactual": (".csv",),
+}
 
 
 def estimate(function: str, file: str, keywords: dict[str, Any]) -> None:
     as_json = keywords.pop("json", False)
     formats = tables.COMPARISON_FORMATS if function == "compare" else tables.FORMATS
-    output = check_destination("--output", keywords.pop("output", None), formats, source=file)
-    plot = check_destination("--plot", keywords.pop("plot", None), PLOT_SUFFIXES, source=file)
-    sensitivity = check_destination(
-        "--sensitivity", keywords.pop("sensitivity", None), (".csv", *PLOT_SUFFIXES), source=file
-    )
-    if sensitivity and sensitivity in (output, plot):
-        raise OptionError(f"--sensitivity needs a file of its own, but {str(sensitivity)!r} is named twice.")
+    endings = {"output": tuple(formats), "plot": PLOT_SUFFIXES, **_FURTHER_FILES}
+    paths = {
+        flag: path
+        for flag, suffixes in endings.items()
+        if (path := check_destination(f"--{flag}", keywords.pop(flag, None), suffixes, source=file))
+    }
+    for at, (flag, path) in enumerate(paths.items()):
+        if path in list(paths.values())[:at]:
+            raise OptionError(f"--{flag} needs a file of its own, but {str(path)!r} is named twice.")
     data = ivdur.read(file, **{name: keywords.pop(name) for name in READING if name in keywords})
     keywords |= {name: _split(text, data) for name, text in keywords.items() if isinstance(text, ColumnList)}
     # The summary and the JSON hold the warnings.
@@ -35,24 +41,35 @@ def estimate(function: str, file: str, keywords: dict[str, Any]) -> None:
 
     # Saved first, so that a closed pipe loses no file; printed regardless, so that a full disk loses no fit.
     try:
-        if output:
-            with replacing(output) as draft:
-                draft.write_text(formats[output.suffix.lower()](result), encoding="utf-8")
-        if plot:
-            with replacing(plot) as draft:
-                result.plot().savefig(draft, format=plot.suffix[1:].lower())
-        if sensitivity:
-            with replacing(sensitivity) as draft:
-                _save_sensitivity(result.sensitivity(), draft)
+        for flag, path in paths.items():
+            with replacing(path) as draft:
+                suffix = path.suffix.lower()
+                if suffix in PLOT_SUFFIXES:
+                    _figure(result, flag).savefig(draft, format=suffix[1:])
+                else:
+                    text = (
+                        formats[suffix](result)
+                        if flag == "output"
+                        else tables.frame_as_csv(_table(result, flag))
+                    )
+                    draft.write_text(text, encoding="utf-8")
     finally:
         print(tables.as_json(result) if as_json else as_flags(result.summary()) + "\n", end="", flush=True)
 
 
-def _save_sensitivity(table: "pd.DataFrame", path: Path) -> None:
-    if path.suffix.lower() == ".csv":
-        path.write_text(tables.frame_as_csv(table.assign(note=table["note"].map(as_flags))), encoding="utf-8")
-    else:
-        table.plot().savefig(path, format=path.suffix[1:].lower())
+def _figure(result: Any, flag: str) -> Any:
+    return result.sensitivity().plot() if flag == "sensitivity" else getattr(result, flag)()
+
+
+def _table(result: Any, flag: str) -> "pd.DataFrame":
+    import pandas as pd
+
+    if flag == "counterfactual":
+        return result.counterfactual(with_ids=True).reset_index()
+    if flag == "assessment":
+        return pd.concat([result.analyses(), result.tipping_point().assign(analysis="tipping point")])
+    table = result.sensitivity()
+    return table.assign(note=table["note"].map(as_flags))
 
 
 def _split(text: str, data: "pd.DataFrame") -> str | list[str]:

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -33,13 +32,13 @@ def as_csv(result: "Result") -> str:
 
 def frame_as_csv(table: "pd.DataFrame") -> str:
     """At full precision."""
+    from pandas import isna
+
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(table.columns)
+    writer.writerow(markup.spreadsheet(str(name)) for name in table.columns)
     for row in table.itertuples(index=False):
-        writer.writerow(
-            markup.spreadsheet(x) if isinstance(x, str) else "" if math.isnan(x) else x for x in row
-        )
+        writer.writerow(markup.spreadsheet(x) if isinstance(x, str) else "" if isna(x) else x for x in row)
     return text.getvalue()
 
 

@@ -10,14 +10,13 @@ from ivdur import options
 from ivdur.comparison.design import Experiment
 from ivdur.comparison.plan import Call, plan
 from ivdur.comparison.result import Comparison, comparison_result
-from ivdur.data.arms import require_comparable_arms
-from ivdur.data.reading import read_spells
 from ivdur.errors import IvdurError
 from ivdur.estimators.calling import public_estimator
 from ivdur.hazard.timing import Timing
 from ivdur.inference.progress import track
 from ivdur.results.base import Result
-from ivdur.toolkit.choices import Grouped
+from ivdur.switching.reading import read_received
+from ivdur.toolkit.choices import Grouped, Unit, Where
 from ivdur.toolkit.logs import diverted
 
 
@@ -26,8 +25,9 @@ def compare(
     data: pd.DataFrame,
     *,
     duration: str,
-    treatment: str,
     instrument: str,
+    treatment: str | None = None,
+    exposure: str | None = None,
     event: str | None = None,
     covariates: str | Sequence[str] | None = None,
     censor_time: float | str | None = None,
@@ -43,6 +43,9 @@ def compare(
     cluster: str | None = None,
     level: float = 0.95,
     seed: int = 0,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> Comparison:
     """Describe the design, and run every estimator that suits it with the recommended settings.
@@ -52,8 +55,9 @@ def compare(
     Args:
         data: One row per person or, with `id` and `start`, per person and period.
         duration: Column of observed durations.
-        treatment: Who took the treatment: a binary column or `COLUMN=VALUE`.
         instrument: Who was offered it, at random: a binary column or `COLUMN=VALUE`.
+        treatment: Who took it: a binary column or `COLUMN=VALUE`. With `switch_time`, it is by default the arm.
+        exposure: In place of those, a column with the share of the observed time spent treated.
         event: Column that is 1 for an exit and 0 for a censored spell, or `COLUMN=VALUE`.
         covariates: Columns, or the right-hand side of a formula.
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
@@ -69,6 +73,9 @@ def compare(
         cluster: Column of clusters, for the variances.
         level: Confidence level.
         seed: Seed of the random starts and the bands.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop people with missing values, and report it, in place of refusing them.
 
     Returns:
@@ -97,16 +104,19 @@ def compare(
         **{"entry": entry, "switch_time": switch_time, "id": id, "start": start},
         **{"weights": weights, "strata": strata, "cluster": cluster, "drop_missing": drop_missing},
     }
-    spells, columns = read_spells(data, **named, breaks={"window": window})
-    spells = spells.take(spells.weights > 0)
-    require_comparable_arms(spells, columns, instrument, treatment)
+    if switch_time is not None and treatment is None and exposure is None:
+        named["treatment"] = instrument
+    spells, _, columns = read_received(data, **named, exposure=exposure, window=window)
     Timing.parse(spells, window=window)
     if drop_missing and start is None:
         # So that an estimator which reads fewer columns has the same people.
         data = data.iloc[columns.positions]
 
     experiment = Experiment.of(spells)
-    planned = plan(experiment, {k: value for k, value in (named | choices).items() if value is not None})
+    planned = plan(
+        experiment,
+        {k: value for k, value in {**named, **choices, "exposure": exposure}.items() if value is not None},
+    )
     with diverted(logging.NullHandler()):
         outcomes = [_outcome(call, data) for call in track(planned.calls, len(planned.calls), "Estimators")]
 

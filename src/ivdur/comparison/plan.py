@@ -8,6 +8,7 @@ from typing import Any
 from ivdur.comparison.design import Experiment
 from ivdur.errors import option
 from ivdur.estimators.curves.estimator import curves
+from ivdur.estimators.ipe.estimator import ipe
 from ivdur.estimators.ivlr.estimator import ivlr
 from ivdur.estimators.mph.estimator import mph
 from ivdur.estimators.rpsftm.estimator import rpsftm
@@ -18,6 +19,7 @@ from ivdur.toolkit.keywords import why_not
 
 # These say what the data or the effect mean, so an estimator that cannot take one is left out.
 _BINDING = ("entry", "switch_time", "start")
+_TRIAL_METHODS = ("rpsftm", "ipe")
 _NEVER = {
     "late": "It needs an outcome that is not censored. For the mean duration, curves gives what it would.",
     "bounds": "It bounds covariates' coefficients under selective censoring, and uses no instrument.",
@@ -36,6 +38,7 @@ class Plan:
     calls: list[Call]
     left_out: dict[str, str]
     notes: list[str]  # on the settings that were chosen for the user
+    trial: bool
 
 
 def plan(experiment: Experiment, given: Mapping[str, Any]) -> Plan:
@@ -51,11 +54,16 @@ def plan(experiment: Experiment, given: Mapping[str, Any]) -> Plan:
     hazard = model | {"baseline": "auto"}
     candidates: list[tuple[str, Callable[..., Result], dict[str, Any]]] = [
         ("curves", curves, {"covariates": None}),
-        ("mph, as assigned", mph, hazard | {"treatment": given["instrument"], "switch_time": None}),
+        (
+            "mph, as assigned",
+            mph,
+            hazard | {"treatment": given["instrument"], "switch_time": None, "exposure": None},
+        ),
         ("2slr", two_stage_rank, hazard | unknown),
         ("wof", wof, hazard),
         ("wof, Cox", wof, model | {"objective": "cox"}),
         ("rpsftm", rpsftm, model | unknown),
+        *([("ipe", ipe, model | unknown)] if is_trial(given) else []),
         ("ivlr", ivlr, model | unknown),
     ]
     calls, left_out = [], {}
@@ -69,12 +77,21 @@ def plan(experiment: Experiment, given: Mapping[str, Any]) -> Plan:
                 label, estimator, {k: v for k, v in {**given, **own}.items() if k in taken and v is not None}
             )
         )
-    return Plan(calls, left_out | _NEVER, notes)
+    return Plan(calls, left_out | _NEVER, notes, is_trial(given))
+
+
+def is_trial(given: Mapping[str, Any]) -> bool:
+    """Whether people switch during spells that start at randomisation."""
+    return ("exposure" in given or "switch_time" in given) and "entry" not in given and "start" not in given
 
 
 def _reason(
     experiment: Experiment, function: str, given: Mapping[str, Any], own: Mapping[str, Any]
 ) -> str | None:
+    if "exposure" in given and "exposure" not in own and function not in _TRIAL_METHODS:
+        return f"It takes no {option('exposure')}, since it needs to know when people switch, or that nobody does."
+    if function == "ipe" and "grouped" in {**given, **own}:
+        return str(why_not(function, "grouped"))
     for keyword in _BINDING:
         if keyword in given and (reason := why_not(function, keyword)):
             return f"It takes no {option(keyword)}: {reason}"

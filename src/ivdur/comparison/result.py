@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from ivdur.comparison import trial
 from ivdur.comparison.design import Experiment
 from ivdur.comparison.plan import Call, Plan
 from ivdur.data.columns import Columns
@@ -18,6 +19,7 @@ from ivdur.estimators.curves.result import CurvesResult
 from ivdur.inference.estimates import Caution, Estimate, format_number
 from ivdur.results.base import Result, Summary
 from ivdur.results.implied import ImpliedCurves
+from ivdur.switching.result import SwitchingResult
 from ivdur.toolkit.overview import Entry, Overview
 
 if TYPE_CHECKING:
@@ -34,6 +36,7 @@ _CURVES = (
 class Comparison(Result):
     overview: Overview
     _fits: dict[str, Result]
+    _trial: SwitchingResult | None
     _implied: tuple[ImpliedCurves, ...]  # to draw over the model-free curves
 
     @property
@@ -75,13 +78,16 @@ class Comparison(Result):
         return content | {"left_out": dict(self.left_out), "failures": dict(self.failures)}
 
     def plot(self) -> "Figure":
-        """The model-free curves with those that the models imply or, without them, the forest plot."""
-        curves = self._fits.get("curves")
-        if not isinstance(curves, CurvesResult):
-            return self.forest()
+        """A trial's `assessment()`, the model-free curves with those that models imply, or else the forest plot."""
         from ivdur.toolkit.figures import ORANGE
 
-        figure = curves.plot(*self._implied)
+        curves = self._fits.get("curves")
+        if self._trial is not None:
+            figure = self._trial.assessment()
+        elif isinstance(curves, CurvesResult):
+            figure = curves.plot(*self._implied)
+        else:
+            return self.forest()
         if self.overview.stamp:
             figure.suptitle(self.overview.stamp, color=ORANGE, fontsize=9, weight="bold")
         return figure
@@ -104,10 +110,12 @@ class Comparison(Result):
         overview = replace(
             self.overview,
             entries=entries,
+            design=self.facts,
             left_out={name: reworded(reason) for name, reason in self.left_out.items()},
             notes=[reworded(note) for note in self.overview.notes],
         )
-        return overview.page({_CURVES: self.plot()} if "curves" in self._fits else {})
+        caption = trial.CAPTION if self._trial else _CURVES if "curves" in self._fits else ""
+        return overview.page({caption: self.plot()} if caption else {})
 
     def summary(self) -> str:
         blocks = [
@@ -149,6 +157,11 @@ def comparison_result(
         Entry(f"{label} implies, for {each.whose}", "implied", {}, each.tidy())
         for label, each in implied.items()
     ]
+    switching = fits.get("rpsftm") if plan.trial else None
+    facts, findings = experiment.facts(), [_time_saved(curves)] if isinstance(curves, CurvesResult) else []
+    if isinstance(switching, SwitchingResult):
+        entries, facts = [*trial.entries(switching), *entries], [*facts, *trial.facts(switching)]
+        findings.append(trial.finding(switching))
     horizons = [each.horizon for each in implied.values()] if horizon is None else [horizon]
     synthetic = (
         "source" in columns.all_names and (columns.any_series("source").astype(str) == "SYNTHETIC").all()
@@ -157,10 +170,10 @@ def comparison_result(
     overview = Overview(
         f"The effect of the treatment{where}, by every estimator that suits",
         entries,
-        [*experiment.facts(), *(("Horizon", f"{end:.6g}") for end in horizons[:1])],
+        [*facts, *(("Horizon", f"{end:.6g}") for end in horizons[:1])],
         experiment.balance,
         plan.left_out,
-        [_time_saved(curves)] if isinstance(curves, CurvesResult) else [],
+        findings,
         notes,
         "SYNTHETIC data" if synthetic else "",
     )
@@ -178,6 +191,7 @@ def comparison_result(
         warnings=(*notes, *_by_estimator(entries)),
         overview=overview,
         _fits=fits,
+        _trial=switching if isinstance(switching, SwitchingResult) else None,
         # Completed periods and exact durations lie on different time axes.
         _implied=() if experiment.counts_periods else tuple(implied.values()),
     )

@@ -8,6 +8,8 @@ Messages cite a row by its label in the frame's index. A file reader leaves in `
     warnings         what every fit should report
     cautions         {column: what a fit that uses it should report}
     unclear          {column: why its text cannot be read as numbers}
+    date_formats     {column: how its numbers count dates or time}
+    date_order       of the day, month and year in dates that leave it open
     hint             what may explain a column that is not found
 """
 
@@ -37,11 +39,11 @@ _ARM_LABELS = {
 }
 
 
-def _folded(name: object) -> str:
+def folded(name: object) -> str:
     return " ".join(unicodedata.normalize("NFC", str(name)).split()).casefold()
 
 
-def _label(value: object) -> str:
+def cell_text(value: object) -> str:
     """A cell as text, with one spelling for 1, 1.0 and '1.0'."""
     text = str(value).strip()
     try:
@@ -53,13 +55,14 @@ def _label(value: object) -> str:
 def matching_columns(data: pd.DataFrame, name: str) -> list[Hashable]:
     """The columns called `name`: exactly, or else apart from letter case and stray spaces."""
     exact = [column for column in data.columns if column == name]
-    return exact or [column for column in data.columns if _folded(column) == _folded(name)]
+    return exact or [column for column in data.columns if folded(column) == folded(name)]
 
 
 def require_frame(data: object) -> None:
     if not isinstance(data, pd.DataFrame):
         raise DataError(
-            f"the data must be a pandas DataFrame, not a {type(data).__name__}. ivdur.read opens a file."
+            f"the data must be a pandas DataFrame, or a polars or Arrow table, not a {type(data).__name__}. "
+            "ivdur.read opens a file."
         )
 
 
@@ -185,12 +188,12 @@ class Columns:
 
     def cell(self, spec: str, rows: Bools) -> str:
         """The value in these rows, which should share it; empty if there are none."""
-        return _label(self.series(spec).iloc[int(rows.argmax())]) if rows.any() else ""
+        return cell_text(self.series(spec).iloc[int(rows.argmax())]) if rows.any() else ""
 
     def value_label(self, spec: str, rows: Bools) -> str:
         """The same by its label, if it has one."""
         labels, cell = self._value_labels.get(self._split(spec)[0], {}), self.cell(spec, rows)
-        return next((str(label) for code, label in labels.items() if _label(code) == cell), cell)
+        return next((str(label) for code, label in labels.items() if cell_text(code) == cell), cell)
 
     def names_a_value(self, spec: str) -> bool:
         """Whether this is `COLUMN=VALUE`."""
@@ -205,7 +208,7 @@ class Columns:
         if bad.any():
             first, others = int(bad.argmax()), int(bad.sum()) - 1
             cell = self.series(spec).iloc[first]
-            shown = repr(cell[:60]) if isinstance(cell, str) else _label(cell)
+            shown = repr(cell[:60]) if isinstance(cell, str) else cell_text(cell)
             more = f" and in {others:,} more" if others else ""
             self.fail(
                 f"column {self.name(spec)!r} {problem} in row {self._frame.index[first]} ({shown}){more}. "
@@ -228,14 +231,16 @@ class Columns:
                 "Convert it, for example to a number of days."
             )
         values = self._as_numbers(column)
-        unread = np.isnan(values) & ~_is_missing(column) if optional else np.isnan(values)
+        unread = np.isnan(values) & ~is_missing(column) if optional else np.isnan(values)
         self.refuse(unread, name, "has text", "Put a number there, or leave the cell empty.")
         self.refuse(np.isinf(values), name, "is infinite", "Correct the value, or leave the cell empty.")
         labels = self._value_labels.get(column.name, {})
         labelled = column.isin(list(labels)) if labels else None
         # Among plain numbers, a labelled one is often a code such as 99 for 'refused'.
         if labelled is not None and labelled.any() and not labelled.all():
-            codes = listing(f"{_label(code)} ({labels[code]})" for code in sorted(column[labelled].unique()))
+            codes = listing(
+                f"{cell_text(code)} ({labels[code]})" for code in sorted(column[labelled].unique())
+            )
             self.warn(
                 f"Column {self.name(name)!r} has the labelled values {codes}, which were used as numbers. "
                 "If they stand for missing values, set them to missing."
@@ -257,7 +262,7 @@ class Columns:
             codes, values = pd.factorize(column, sort=True)
             names = [str(labels[value]) for value in values]
             if len(set(names)) < len(names):
-                names = [f"{_label(value)} {labels[value]}" for value in values]
+                names = [f"{cell_text(value)} {labels[value]}" for value in values]
             return pd.Categorical.from_codes(codes, names)
         if column.dtype.kind in "Mmc" or types.is_numeric_dtype(column):
             return self.numeric(name)
@@ -270,7 +275,7 @@ class Columns:
             )
             self.refuse(is_number, name, "is mostly text, but has a number", remedy)
         codes, levels = self._text_groups(column)
-        if any({_folded(level) for level in levels} <= set(pair) for pair in _PLAIN_LABELS):
+        if any({folded(level) for level in levels} <= set(pair) for pair in _PLAIN_LABELS):
             return self.binary("covariates", name).astype(np.float64)
         if not as_labels and (twins := _lookalikes(levels)):
             rare, common = sorted(twins, key=np.bincount(codes).__getitem__)
@@ -295,14 +300,14 @@ class Columns:
                 )
             return codes, levels
         codes, values = pd.factorize(column, sort=True)
-        return codes.astype(np.int64), [_label(v) if isinstance(v, float) else str(v) for v in values]
+        return codes.astype(np.int64), [cell_text(v) if isinstance(v, float) else str(v) for v in values]
 
     def binary(self, keyword: str, spec: str) -> Bools:
         """A yes/no column, given for `keyword` by name or as `COLUMN=VALUE`. Never guesses."""
         codes, values = pd.factorize(self.series(spec))
         name, wanted = self._split(spec)
         value_labels = self._value_labels.get(name, {})
-        cells = [_label(value) for value in values]
+        cells = [cell_text(value) for value in values]
         labels = [str(value_labels.get(value, cell)) for value, cell in zip(values, cells, strict=True)]
         if wanted is None:
             ones = self._evident_ones(keyword, spec, codes, cells, labels)
@@ -317,12 +322,13 @@ class Columns:
         return merged[codes].astype(np.int64), list(levels)
 
     def _named_ones(self, spec: str, wanted: str, cells: list[str], labels: list[str]) -> list[bool]:
-        key = _folded(_label(wanted))
-        ones = [key in (_folded(cell), _folded(label)) for cell, label in zip(cells, labels, strict=True)]
+        key = folded(cell_text(wanted))
+        ones = [key in (folded(cell), folded(label)) for cell, label in zip(cells, labels, strict=True)]
         if not any(ones):
             self.fail(f"column {self.name(spec)!r} has no value {wanted!r}. {did_you_mean(wanted, labels)}")
-        zeros = sorted({_folded(label) for label, one in zip(labels, ones, strict=True) if not one})
-        if len(zeros) > 1:
+        zeros = sorted({folded(label) for label, one in zip(labels, ones, strict=True) if not one})
+        # CDISC numbers the reasons for censoring 1, 2, ...
+        if len(zeros) > 1 and (folded(self.name(spec)), key) != ("cnsr", "0"):
             self.warnings.append(
                 f"In column {self.name(spec)!r}, {wanted} counts as 1, and {listing(zeros)} all count as 0."
             )
@@ -334,7 +340,7 @@ class Columns:
         pairs = _PLAIN_LABELS | (_EVENT_LABELS if keyword == "event" else _ARM_LABELS)
         readings = {
             tuple(word == one for word in words)
-            for words in ([_folded(cell) for cell in cells], [_folded(label) for label in labels])
+            for words in ([folded(cell) for cell in cells], [folded(label) for label in labels])
             for zero, one in pairs
             if set(words) <= {zero, one}
         }
@@ -387,7 +393,7 @@ class Columns:
         self.fail(f"there is no column {name!r}. {did_you_mean(name, self._data.columns)}{self._hint}")
 
     def _complete_rows(self, frame: pd.DataFrame, drop_missing: bool) -> pd.DataFrame:
-        missing = {name: _is_missing(column) for name, column in frame.items()}
+        missing = {name: is_missing(column) for name, column in frame.items()}
         incomplete = np.logical_or.reduce([np.zeros(len(frame), dtype=bool), *missing.values()])
         if not incomplete.any():
             return frame
@@ -412,7 +418,7 @@ class Columns:
         return frame[~incomplete]
 
 
-def _is_missing(column: pd.Series) -> Bools:
+def is_missing(column: pd.Series) -> Bools:
     missing = column.isna().to_numpy()
     if types.is_numeric_dtype(column):
         return missing
@@ -423,7 +429,7 @@ def _lookalikes(levels: list[str]) -> tuple[int, int] | None:
     """Two labels that differ only in letter case, spacing, width or a final period."""
     seen: dict[str, int] = {}
     for at, level in enumerate(levels):
-        twin = seen.setdefault(_folded(unicodedata.normalize("NFKC", level)).rstrip("."), at)
+        twin = seen.setdefault(folded(unicodedata.normalize("NFKC", level)).rstrip("."), at)
         if twin != at:
             return twin, at
     return None

@@ -4,12 +4,20 @@ import numpy as np
 import pandas as pd
 
 from ivdur import options
+from ivdur.data.simulated_trial import simulate_trial
+from ivdur.errors import OptionError, option
+from ivdur.toolkit.choices import Design
 
 CENSOR_TIME = 52
 
 
 def simulate(
-    *, n: int = 5000, effect: float = 0.4, window: float | None = None, seed: int = 0
+    *,
+    n: int = 5000,
+    effect: float = 0.4,
+    window: float | None = None,
+    seed: int = 0,
+    design: Design = "offer",
 ) -> pd.DataFrame:
     """Draw a synthetic experiment in which people who would leave slowly are the keenest to take part.
 
@@ -22,6 +30,8 @@ def simulate(
         effect: The true effect on the log hazard.
         window: The treatment acts up to this duration only.
         seed: Seed of the draws.
+        design: "offer" for the above, or "trial" for a cancer trial in which controls switch, as a CDISC ADTTE
+            table. Its `effect` is ψ, so a negative one prolongs life. docs/trials.md describes it.
 
     Returns:
         The columns `id`, `weeks`, `exited`, `offered`, `treated`, `age`, `female` and `source`, which
@@ -36,6 +46,10 @@ def simulate(
     effect = options.number("effect", effect, above=-20, below=20)
     end = np.inf if window is None else options.number("window", window, above=0)
     random = np.random.default_rng(options.whole("seed", seed))
+    if options.choice("design", design, Design) == "trial":
+        if window is not None:
+            raise OptionError(f"the trial's treatment acts for life, so it takes no {option('window')}.")
+        return simulate_trial(n, effect, random)
     age, female = random.integers(20, 61, n), random.integers(0, 2, n)
     slow, offered = random.random(n) < 0.5, random.random(n) < 0.5
     treated = offered & (random.random(n) < np.where(slow, 0.9, 0.5))

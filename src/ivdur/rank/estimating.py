@@ -22,6 +22,12 @@ from ivdur.rank.transform import Clock, Transformation
 _NEAR = 6.0
 
 
+def arms_of(spells: Spells) -> Arms:
+    # With clusters the weights may be sampling weights, whose scale says nothing about precision.
+    person = 1.0 if spells.cluster is None else float(people_of(spells).weights.mean())
+    return Arms(spells.instrument, spells.weights, spells.strata, bool(spells.strata.any()), person)
+
+
 @dataclass
 class _Memory:
     """Root finders return to effects that they have tried, and close in by tiny steps."""
@@ -47,10 +53,11 @@ class EstimatingFunction:
 
     @cached_property
     def arms(self) -> Arms:
-        spells = self.spells
-        # With clusters the weights may be sampling weights, whose scale says nothing about precision.
-        person = 1.0 if spells.cluster is None else self._typical_weight
-        return Arms(spells.instrument, spells.weights, spells.strata, bool(spells.strata.any()), person)
+        return arms_of(self.spells)
+
+    @property
+    def name(self) -> str:
+        return "Log-rank"
 
     @cached_property
     def _memory(self) -> _Memory:
@@ -126,6 +133,10 @@ class EstimatingFunction:
         position = (np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner] + 0.5) / pieces[owner]
         times, bound = start[owner] + position * (end - start)[owner], bound[owner]
         return np.minimum(times, bound), self.spells.event[owner] & (times <= bound)
+
+    def refined(self) -> "EstimatingFunction":
+        """With the digits that a search does not need."""
+        return self
 
     def smoothed(self) -> "EstimatingFunction":
         """Without the jumps that midpoints cause, for taking slopes."""

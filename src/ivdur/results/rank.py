@@ -40,8 +40,8 @@ class RankResult(Result):
     _inflation: float
 
     def test(self, effects: float | Sequence[float] | Floats) -> pd.DataFrame:
-        """The log-rank test of each effect: the estimating function `score`, and `z`."""
-        function = self._function
+        """The test of each effect: the estimating function `score`, and `z`."""
+        function = self._function.refined()
         rows = [
             (effect, function.score(effect) / function.arms.person, function.z(effect) / self._inflation)
             for effect in np.atleast_1d(np.asarray(effects, dtype=float))
@@ -67,6 +67,7 @@ class RankResult(Result):
         margin = max(0.5 * np.ptp(shown), 1e-3)
         curve = self.test(np.linspace(shown.min() - margin, shown.max() + margin, 301))
         rank_plots.draw_test(axes[2], curve, estimate, self.confidence_set, critical_value(self.level))
+        axes[2].set_title(f"{self._function.name} test of each effect")
         return figure, axes
 
 

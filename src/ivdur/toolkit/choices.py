@@ -1,8 +1,14 @@
 """The words that keywords take, as types."""
 
+from collections.abc import Mapping
 from typing import Literal
 
+# Each column with the value to keep, or a list of them.
+Where = Mapping[str, object]
 Grouped = Literal["midpoint", "spread"]
+Unit = Literal["days", "weeks", "months", "years"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+Design = Literal["offer", "trial"]
 WarningKind = Literal["weak_instrument", "failed_check"]
 
 # The hazard model
@@ -15,6 +21,12 @@ WaldOrBootstrap = Literal["wald", "bootstrap"]
 Censoring = Literal["independent"]
 Recensor = Literal["all", "switching", "none"]
 RankInterval = Literal["wald", "inverted", "bootstrap"]
+
+# rpsftm and ipe
+Distribution = Literal["weibull", "exponential", "loglogistic", "lognormal"]
+ArmTest = Literal["logrank", "cox", Distribution]
+IpeInterval = Literal["itt", RankInterval]
+RatioInterval = Literal["itt", "bootstrap"]
 
 # ivlr
 RecensorBound = Literal["pointwise", "whole_spell"]

@@ -3,7 +3,6 @@
 _WHOLE_SPELLS = (
     "late compares outcomes that are fully observed, and models no duration. Use wof, 2slr or ivlr."
 )
-_TIME_SCALE = "rpsftm stretches time by one factor, and has no model of the hazard. Use 2slr or ivlr."
 _CELLS = "bounds has no treatment: it bounds the coefficients of covariates that are fixed at the start."
 _SETTLED = (
     "wof weights people by whether they took the treatment, which must be settled at the offer, and needs a row "
@@ -13,9 +12,6 @@ _LIKELIHOOD = (
     "a likelihood needs no censoring time for those who exit, so nothing is recensored. Leave it out."
 )
 _NO_RANKS = "bounds transforms no durations, so nothing is recensored. Leave it out."
-_ONE_ROW = (
-    "rpsftm needs a row per person. Give the change of treatment as switch_time or exposure, or use ivlr."
-)
 _FREE = "ivlr leaves the distribution of the transformed duration free. Its baseline is set by knots."
 _NO_OFFER = "mph takes the treatment as given. For the effect of the offer, give that as the treatment."
 
@@ -32,21 +28,31 @@ SHARED_KEYWORDS = (
     *("covariates", "knots"),
     *_SHAPE,
     *_RECENSORING,
-    *("strata", "weights", "cluster"),
+    *("strata", "weights", "cluster", "where", "origin", "unit"),
 )
+
+
+def _of_trials(name: str) -> dict[tuple[str, ...], str]:
+    return {
+        ("entry",): (
+            f"{name}'s clock starts at randomisation. Subtract the entry from the duration, the censoring time and "
+            "the switch time, or use 2slr."
+        ),
+        (*_PERIODS, "covariate_range"): (
+            f"{name} needs a row per person. Give the change of treatment as switch_time or exposure, or use ivlr."
+        ),
+        ("effect_knots", "knots", *_SHAPE): (
+            f"{name} stretches time by one factor, and has no model of the hazard. Use 2slr or ivlr."
+        ),
+    }
+
 
 _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     "mph": {("instrument",): _NO_OFFER, _RECENSORING: _LIKELIHOOD},
     "two_stage_rank": {},
-    "rpsftm": {
-        ("entry",): (
-            "rpsftm's clock starts at randomisation. Subtract the entry from the duration, the censoring time and "
-            "the switch time, or use 2slr."
-        ),
-        (*_PERIODS, "covariate_range"): _ONE_ROW,
-        ("covariates",): "rpsftm's log-rank test adjusts for strata only. Use strata, or ivlr.",
-        ("effect_knots", "knots", *_SHAPE): _TIME_SCALE,
-    },
+    "rpsftm": _of_trials("rpsftm"),
+    "ipe": _of_trials("ipe")
+    | {("grouped",): "ipe's regression takes the durations as exact. If the periods are long, use rpsftm."},
     "ivlr": {
         ("entry",): (
             "ivlr needs the transformed duration to be independent of the covariates, and among those who last "
@@ -78,7 +84,16 @@ _REASONS: dict[str, dict[tuple[str, ...], str]] = {
     },
     "late": {
         ("strata",): "late estimates within each value of market. Use that.",
-        ("duration", "event", "censor_time", "grouped", "entry", "switch_time"): _WHOLE_SPELLS,
+        (
+            "duration",
+            "event",
+            "censor_time",
+            "grouped",
+            "entry",
+            "switch_time",
+            "origin",
+            "unit",
+        ): _WHOLE_SPELLS,
         (*_PERIODS, *_TIMING, "knots", *_SHAPE, *_RECENSORING): _WHOLE_SPELLS,
     },
 }

@@ -24,6 +24,7 @@ MEANINGS = {
         "hazard ratio only if the exit rate is constant."
     ),
 }
+_STRETCHING = ("rpsftm", "ipe", "ivlr")
 _NUMBERS = ["estimate", "std_error", "ci_low", "ci_high"]
 _EFFECT = r"(treatment|complier_effect|restricted_mean_effect)([\[(].*)?"
 
@@ -53,7 +54,7 @@ class Entry:
             outcome = self.keywords["outcome"]
             first = outcome if isinstance(outcome, str) else outcome[0]
             return f"effect on {term.removeprefix('complier_effect')[1:-1] or first}"
-        if self.function in ("rpsftm", "ivlr"):
+        if self.function in _STRETCHING:
             return SPEED
         if self.keywords.get("objective", "mph") in ("mph", "cox"):
             return HAZARD if term.startswith("treatment") else "coefficient on the log hazard"
@@ -61,7 +62,7 @@ class Entry:
 
     @property
     def corrects_for_take_up(self) -> bool:
-        return self.function not in ("mph", "bounds")
+        return self.function not in ("mph", "bounds", "naive")
 
 
 @dataclass(frozen=True)
@@ -165,14 +166,16 @@ _ASSUMPTIONS = {
     "mph": "mph compares groups as they are. That gives the diluted effect of the offer, or one that selection biases.",
     "two_stage_rank": "2slr assumes a mixed proportional hazard, with one effect for everybody.",
     "wof": "wof assumes its model among the compliers only, and that nobody does the opposite of the offer.",
-    "speed": "rpsftm and ivlr assume that the treatment stretches time by one factor for everybody.",
+    "speed": "The log speed of time assumes that the treatment stretches time by one factor for everybody.",
+    "adjusted": "An adjusted hazard ratio rests on rpsftm, and on proportional hazards had nobody switched.",
+    "naive": "Switching dilutes intention to treat. Per protocol is biased if who switches depends on prognosis.",
     "late": "late describes the compliers' mean outcome, and assumes that nobody does the opposite of the offer.",
     "bounds": "bounds assumes a mixed proportional hazard, but lets censoring depend on anything.",
 }
 
 
 def _kind(entry: Entry) -> str:
-    return "speed" if entry.function in ("rpsftm", "ivlr") else entry.function
+    return "speed" if entry.function in _STRETCHING else entry.function
 
 
 def _it(names: Sequence[str]) -> str:

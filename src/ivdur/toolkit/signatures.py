@@ -11,6 +11,7 @@ ESTIMATORS = {
     "2slr": "two_stage_rank",
     "bounds": "bounds",
     "curves": "curves",
+    "ipe": "ipe",
     "ivlr": "ivlr",
     "late": "late",
     "mph": "mph",

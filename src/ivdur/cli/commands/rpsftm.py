@@ -1,5 +1,5 @@
 from ivdur.cli.command import Command
-from ivdur.cli.flags import Flag
+from ivdur.cli.flags import READING, TRIAL, TRIAL_REPORTING, Flag
 
 COMMAND = Command(
     name="rpsftm",
@@ -11,11 +11,11 @@ COMMAND = Command(
     """,
     example="ivdur rpsftm example.csv --duration weeks --treatment treated --instrument offered "
     "--censor-time 52",
-    flags={
-        "treatment": Flag(
-            "COLUMN[=VALUE]",
-            "1 for those treated from the start. With --switch-time, it is by default the arm.",
-        ),
-        "effect_modifier": Flag("COLUMN", "Multipliers of each person's effect, for sensitivity analysis."),
+    flags=TRIAL
+    | {
+        "test": Flag(
+            "KIND", "What compares the arms: logrank, cox, weibull, exponential, loglogistic or lognormal."
+        )
     },
+    run_flags=TRIAL_REPORTING | READING,
 )

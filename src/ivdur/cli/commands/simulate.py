@@ -38,6 +38,7 @@ COMMAND = Command(
     example="ivdur simulate example.csv --n 5000 --effect 0.4",
     flags={
         "n": Flag("N", "Number of people.", whole),
+        "design": Flag("offer|trial", "With trial: a cancer trial with switching, as a CDISC ADTTE table."),
         "effect": Flag("NUMBER", "The true effect on the log hazard.", number),
     },
     file_help="The CSV file to write. Without it, the data are printed.",

@@ -31,6 +31,7 @@ class Table:
     stored: dict[int, np.ndarray] = field(default_factory=dict)  # a sheet's true numbers, beside its text
     value_labels: dict[str, dict[object, str]] = field(default_factory=dict)
     variable_labels: dict[str, str] = field(default_factory=dict)
+    date_formats: dict[str, str] = field(default_factory=dict)
     unclear: dict[str, str] = field(default_factory=dict)
     cautions: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)

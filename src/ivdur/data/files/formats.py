@@ -11,16 +11,14 @@ _SIGNATURES = {
     "Stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "SPSS": rb"\$FL[23]",
     "SAS transport": rb"HEADER RECORD\*{7}LIB",
+    "SAS": rb"\x00{12}\xc2\xea\x81\x60",
+    "R": rb"RD[AX]\d\n|X\n\x00\x00|A\n[23]\n\d{6}\n",
 }
 _AS_CSV = "Save the table as CSV."
 _UNSUPPORTED = {
-    rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a": (
-        "a compressed file, or R's own format. Unpack it, or in R use write.csv."
-    ),
-    rb"RD[AX]\d\n|X\n\x00\x00": "in R's own format. In R, use write.csv.",
-    rb"\x00{12}\xc2\xea\x81\x60|\*\*COMPRESSED\*\*": (
-        "in one of SAS's own formats. Save it as CSV, or as a transport file with the XPORT engine."
-    ),
+    rb"(?s)\x28\xb5\x2f\xfd|7z\xbc\xaf|Rar!\x1a|.{257}ustar": "an archive other than zip or gzip. Unpack it.",
+    rb"\x1f\x8b": "compressed several times over. Unpack it.",
+    rb"\*\*COMPRESSED\*\*": "from SAS's PROC CPORT. Save it as .sas7bdat, or with the XPORT engine.",
     rb"(?s).{0,300}SPSS PORT FILE": "an SPSS portable file. Save it as .sav.",
     rb"%PDF-": f"a PDF document. {_AS_CSV}",
     rb"ARROW1\x00|FEA1\x00": "a Feather file. Save it as Parquet.",

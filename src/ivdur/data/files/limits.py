@@ -4,6 +4,7 @@ from ivdur.data.columns import MAX_ROWS
 from ivdur.errors import DataError
 
 MAX_BYTES = 50 * 10**9
+MAX_UNPACKED_BYTES = 4 * 10**9
 MAX_COLUMNS = 50_000
 MAX_SHEET_CELLS = 200_000_000
 

@@ -16,9 +16,12 @@ from ivdur.data.files.decoding import check_encoding
 from ivdur.data.files.delimited import check_delimiter, read_text
 from ivdur.data.files.formats import format_of
 from ivdur.data.files.limits import require_within_limits
+from ivdur.data.files.r_data import read_r
 from ivdur.data.files.typed import read_parquet, read_statistical
+from ivdur.data.files.unpacking import unpacked
 from ivdur.data.files.workbooks import read_workbook
 from ivdur.errors import DataError, OptionError, option
+from ivdur.toolkit.choices import DateOrder
 from ivdur.toolkit.wording import did_you_mean
 
 _APPLICABLE = {
@@ -36,8 +39,9 @@ def read(
     delimiter: str | None = None,
     decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
+    date_order: DateOrder | None = None,
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, whitespace-separated, Excel, Stata, SAS transport, SPSS or Parquet file.
+    """Read a CSV, TSV, whitespace-separated, Excel, Stata, SAS, SPSS, R or Parquet file, which may be compressed.
 
     The format is told from the content. The keywords are needed only where a file is ambiguous, and a
     message then asks for them.
@@ -49,6 +53,7 @@ def read(
         delimiter: One sign, "tab", or "space" for any run of spaces and tabs.
         decimal: "." or ",". The other sign then separates thousands.
         encoding: The text's encoding. Default: Unicode, or else Windows-1252.
+        date_order: "dmy", "mdy" or "ymd", for dates such as 03/04/21.
 
     Returns:
         A frame indexed by the file's line or row numbers, which the estimators cite in messages.
@@ -76,10 +81,12 @@ def read(
         options.choice("decimal", decimal, (".", ","))
     if encoding is not None:
         check_encoding(encoding)
+    if date_order is not None:
+        options.choice("date_order", date_order, DateOrder)
 
     source = os.fspath(path)
     try:
-        with _seekable(source) as file:
+        with _seekable(source) as given, unpacked(given) as file:
             table = _table(file, sheet, header_row, delimiter, encoding)
         if not len(table.rows) or not table.names:
             raise DataError("the table is empty: it has no rows of data. Check that it is the right one.")
@@ -88,7 +95,7 @@ def read(
     except OSError as error:
         raise DataError(f"{source}: the file cannot be read ({error.strerror or error}).") from None
     settle(table, decimal)
-    return _frame(table, source)
+    return _frame(table, source, date_order)
 
 
 @contextmanager
@@ -124,10 +131,12 @@ def _table(
         return read_text(file, encoding, delimiter, header_row)
     if kind == "workbook":
         return read_workbook(file, sheet, header_row)
+    if kind == "R":
+        return read_r(file, encoding)
     return read_parquet(file) if kind == "Parquet" else read_statistical(file, kind, encoding)
 
 
-def _frame(table: Table, source: str) -> pd.DataFrame:
+def _frame(table: Table, source: str, date_order: str | None) -> pd.DataFrame:
     # Keyed by position, since two columns may share a name.
     frame = pd.DataFrame(dict(enumerate(table.columns)), copy=False)
     frame.columns = pd.Index(table.names)
@@ -140,5 +149,7 @@ def _frame(table: Table, source: str) -> pd.DataFrame:
         "unclear": table.unclear,
         "cautions": table.cautions,
         "hint": table.hint,
+        "date_formats": table.date_formats,
+        "date_order": date_order,
     }
     return frame

@@ -1,7 +1,6 @@
-"""Formats that store each column's type: Stata, SPSS, SAS transport and Parquet."""
+"""Formats that store each column's type: Stata, SPSS, SAS and Parquet."""
 
 import mmap
-import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -11,14 +10,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from ivdur.data.dates.stored import count_of
 from ivdur.data.files import cells
 from ivdur.data.files.cells import Text
 from ivdur.data.files.conversion import Table
 from ivdur.data.files.formats import damaged
 from ivdur.data.files.limits import require_within_limits
-from ivdur.errors import DataError
+from ivdur.errors import DataError, option
 
-_DATE_FORMAT = re.compile(r"%-?(t[cdwmqh]|d)|[AEJS]?DATE|D?TIME|YYMMDD|MMDDYY|DDMMYY|[EB]8601", re.IGNORECASE)
 _CARD = 80  # a transport file is a stack of punched cards
 
 
@@ -52,11 +51,16 @@ def read_statistical(path: Path, kind: str, encoding: str | None) -> Table:
     """Codes stay codes, with their labels beside them. Every declared kind of missing value is missing."""
     import pyreadstat
 
-    load = {"Stata": pyreadstat.read_dta, "SPSS": pyreadstat.read_sav}.get(kind, pyreadstat.read_xport)
+    readers: dict[str, Callable[..., Any]] = {
+        "Stata": pyreadstat.read_dta,
+        "SPSS": pyreadstat.read_sav,
+        "SAS": pyreadstat.read_sas7bdat,
+    }
+    load = readers.get(kind, pyreadstat.read_xport)
     try:
         _, about = _decoded(load, path, encoding, metadataonly=True)
         require_within_limits(rows=about.number_rows or 0, columns=about.number_columns)
-        if kind != "SPSS":
+        if kind in ("Stata", "SAS transport"):
             _require_whole(path, kind, sum(about.variable_storage_width.values()))
         frame, about = _decoded(load, path, encoding, disable_datetime_conversion=True)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
@@ -65,14 +69,20 @@ def read_statistical(path: Path, kind: str, encoding: str | None) -> Table:
         raise damaged(kind, "a variable has no name")
     table = Table(
         names=list(frame.columns),
-        columns=[_from_pandas(column, about.readstat_variable_types[name]) for name, column in frame.items()],
+        columns=[
+            from_pandas_column(column, about.readstat_variable_types[name]) for name, column in frame.items()
+        ],
         rows=np.arange(len(frame)) + 1,
         value_labels=about.variable_value_labels,
         variable_labels={name: label for name, label in about.column_names_to_labels.items() if label},
     )
     for name, display in about.original_variable_types.items():
-        if _DATE_FORMAT.match(display or ""):
-            table.cautions[name] = f"is a date or time ({display}), and was used as the number {kind} stores."
+        if count := count_of(kind, display or ""):
+            table.date_formats[name] = count
+            table.cautions[name] = (
+                f"is a date or time ({display}), and was used as the number {kind} stores. For durations from "
+                f"dates, give {option('origin')}."
+            )
     return table
 
 
@@ -90,7 +100,7 @@ def _decoded(load: Callable[..., Any], path: Path, encoding: str | None, **setti
             return load(file, encoding="ISO-8859-1", **settings)
 
 
-def _from_pandas(column: pd.Series, stored_as: str) -> Text | pd.Series:
+def from_pandas_column(column: pd.Series, stored_as: str) -> Text | pd.Series:
     if stored_as != "string":
         return pd.to_numeric(column)
     return cells.trimmed(pa.chunked_array([pa.array(column.astype(object), pa.string(), from_pandas=True)]))

@@ -61,10 +61,6 @@ def _text(cell: object) -> str:
 def _check_archive(content: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         names = archive.namelist()
-        if not any(name.startswith("xl/") or name == "content.xml" for name in names):
-            raise DataError(
-                "this is a zip archive, not a workbook. Unpack it, and name the file with the data."
-            )
         require_within_limits(size=sum(member.file_size for member in archive.infolist()))
         for name in (name for name in names if re.fullmatch(r"xl/worksheets/[^/]*\.xml", name)):
             with archive.open(name) as sheet:

@@ -83,7 +83,11 @@ def _check_identifier(columns: Columns, name: Hashable, counted: Bools, cluster:
         for other in columns.all_names
         if names.words(str(other)) == "paramcd" and columns.codes(other).max() > 0
     ]
-    keep = f"Keep one value of {parameters[0]!r}" if parameters else "Keep one row for each"
+    keep = (
+        f"Keep one value of {parameters[0]!r} with {option('where')}"
+        if parameters
+        else "Keep one row for each"
+    )
     columns.suspect(
         f"{repeated:,} of the {people:,} values of {name!r} are on several rows, and each row counts as "
         f"another person. {keep}, or give {option('cluster', str(name))} if the rows are separate spells. "

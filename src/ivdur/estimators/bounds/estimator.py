@@ -23,7 +23,15 @@ from ivdur.estimators.bounds.problem import Problem, Settings
 from ivdur.estimators.bounds.result import Background, BoundsResult, solve
 from ivdur.estimators.calling import public_estimator
 from ivdur.inference.bootstrap import DEFAULT_DRAWS, MAX_DRAWS, available_cores
-from ivdur.toolkit.choices import BinValue, BoundsBaseline, BoundsInterval, DependenceCondition, Grouped
+from ivdur.toolkit.choices import (
+    BinValue,
+    BoundsBaseline,
+    BoundsInterval,
+    DependenceCondition,
+    Grouped,
+    Unit,
+    Where,
+)
 
 
 @public_estimator
@@ -58,6 +66,9 @@ def bounds(
     starts: int = 8,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> BoundsResult:
     """Bound β in the hazard λ(t) exp(β'x) V, with gamma V, when censoring may depend on V.
@@ -102,6 +113,9 @@ def bounds(
         starts: Starting points of the search for each end.
         seed: Seed of the bootstrap and the random starts.
         cores: Cores that share the draws and the intervals' ends; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:

@@ -17,7 +17,7 @@ from ivdur.estimators.curves.problem import (
 )
 from ivdur.estimators.curves.result import CurvesResult, curves_result
 from ivdur.inference.bootstrap import Inference
-from ivdur.toolkit.choices import Grouped, RankInterval
+from ivdur.toolkit.choices import Grouped, RankInterval, Unit, Where
 
 
 @public_estimator
@@ -43,6 +43,9 @@ def curves(
     bootstrap: int | range | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> CurvesResult:
     """Estimate the share of compliers who have had the event by each time, with and without the treatment.
@@ -73,6 +76,9 @@ def curves(
         bootstrap: Number of draws, or a range of draw numbers.
         seed: Seed of the bands and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:

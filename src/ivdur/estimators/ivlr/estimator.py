@@ -24,6 +24,8 @@ from ivdur.toolkit.choices import (
     Recensor,
     RecensorBound,
     Solver,
+    Unit,
+    Where,
 )
 
 
@@ -64,6 +66,9 @@ def ivlr(
     bootstrap: int | range | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> IvlrResult:
     """Find the (γ, β, α) at which U = ∫ exp(α(s) + β'X(s) + γ(s) D(s)) ds is unrelated to X and the instrument.
@@ -111,6 +116,9 @@ def ivlr(
         bootstrap: Number of draws, or a range of draw numbers. Each refits every stage.
         seed: Seed of the annealing and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop people with missing values, and report it, in place of refusing them.
 
     Returns:

@@ -9,7 +9,7 @@ from ivdur.estimators.calling import public_estimator
 from ivdur.estimators.late.problem import LateFit, Method, parse_inference
 from ivdur.estimators.late.result import LateResult, late_result
 from ivdur.estimators.late.sample import Limits, read_sample
-from ivdur.toolkit.choices import Cap, Decomposition, WaldOrBootstrap
+from ivdur.toolkit.choices import Cap, Decomposition, WaldOrBootstrap, Where
 
 
 @public_estimator
@@ -32,6 +32,7 @@ def late(
     bootstrap: int | range | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
     drop_missing: bool = False,
 ) -> LateResult:
     """Shares, potential outcomes and effects of compliers, always-takers and never-takers.
@@ -63,6 +64,7 @@ def late(
         bootstrap: Number of draws, or a range of draw numbers; 499 by default. 0 gives estimates alone.
         seed: Seed of the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:

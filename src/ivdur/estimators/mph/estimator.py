@@ -19,7 +19,15 @@ from ivdur.hazard.specification import Specification
 from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
 from ivdur.results.hazard import MphResult, hazard_result
-from ivdur.toolkit.choices import BaselineKind, Grouped, HazardVariance, HeterogeneityKind, WaldOrBootstrap
+from ivdur.toolkit.choices import (
+    BaselineKind,
+    Grouped,
+    HazardVariance,
+    HeterogeneityKind,
+    Unit,
+    WaldOrBootstrap,
+    Where,
+)
 
 
 @public_estimator
@@ -54,6 +62,9 @@ def mph(
     bootstrap: int | range | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> MphResult:
     """Fit the hazard λ(t) exp(β'x + γ D(t)) V by maximum likelihood.
@@ -94,6 +105,9 @@ def mph(
         bootstrap: Number of draws, or a range of draw numbers.
         seed: Seed of the random starts and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:

@@ -4,22 +4,13 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ivdur.data.arms import require_comparable_arms
-from ivdur.data.hints.roles import check_roles
-from ivdur.data.reading import read_spells
+from ivdur import options
 from ivdur.estimators.calling import public_estimator
-from ivdur.estimators.rpsftm.problem import (
-    SwitchingProblem,
-    counted_people,
-    parse_received,
-)
-from ivdur.estimators.rpsftm.result import rpsftm_result
-from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
-from ivdur.rank.recensoring import parse_censoring, parse_recensoring
 from ivdur.rank.root import Root
-from ivdur.results.rank import RankResult
-from ivdur.toolkit.choices import Censoring, Grouped, RankInterval, Recensor
+from ivdur.switching.reading import read_trial
+from ivdur.switching.result import SwitchingResult, switching_result
+from ivdur.toolkit.choices import ArmTest, Censoring, Grouped, RankInterval, Recensor, Unit, Where
 
 
 @public_estimator
@@ -31,6 +22,8 @@ def rpsftm(
     event: str | None = None,
     treatment: str | None = None,
     exposure: str | None = None,
+    covariates: str | Sequence[str] | None = None,
+    test: ArmTest = "logrank",
     censor_time: float | str | None = None,
     censoring: Censoring | None = None,
     switch_time: str | None = None,
@@ -48,8 +41,11 @@ def rpsftm(
     bootstrap: int | range | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
-) -> RankResult:
+) -> SwitchingResult:
     """Find the ψ at which U = time untreated + exp(ψ) × time treated does not differ by arm.
 
     A positive ψ means that the treatment shortens spells. The model is in docs/methods/rpsftm.md.
@@ -62,6 +58,9 @@ def rpsftm(
         treatment: Who was treated from the start. Give this or `exposure`. With `switch_time`, it is by default
             the arm.
         exposure: Column with the share of the observed time spent treated.
+        covariates: Columns, or the right-hand side of a formula, for the hazard ratio and any regression `test`.
+        test: "logrank", or the arm's coefficient in a regression: "cox", "weibull", "exponential", "loglogistic" or
+            "lognormal".
         censor_time: A number at which all spells are censored, or a column of potential censoring times.
         censoring: "independent" if the censoring times of those who exit are unknown. They are then imputed,
             as independent of the spell, take-up and covariates within arms and strata.
@@ -80,10 +79,14 @@ def rpsftm(
         bootstrap: Number of draws, or a range of draw numbers.
         seed: Seed of the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:
-        The term `treatment`, which is ψ, with every root found, the `confidence_set` and `test()`.
+        The term `treatment`, which is ψ, with every root found, the `confidence_set` and `test()`. Its
+        `hazard_ratio()`, `counterfactual()` and `assessment()` are described in docs/methods/rpsftm.md.
 
     Examples:
         >>> import ivdur
@@ -94,34 +97,33 @@ def rpsftm(
         0  treatment      0.45       0.05    0.34     0.55
     """
     inference = Inference.parse(interval, level, bootstrap, seed, cores, allowed=RankInterval)
-    received = parse_received(treatment, exposure, switch_time, window, instrument)
-    imputes = parse_censoring(censoring, event, recensor)
+    options.choice("test", test, ArmTest)
 
-    spells, columns = read_spells(
+    problem, columns = read_trial(
         data,
+        test=test,
         duration=duration,
         event=event,
         censor_time=censor_time,
+        censoring=censoring,
+        treatment=treatment,
+        exposure=exposure,
         switch_time=switch_time,
-        treatment=received if exposure is None else None,
         instrument=instrument,
+        covariates=covariates,
+        window=window,
+        effect_modifier=effect_modifier,
+        grouped=grouped,
+        recensor=recensor,
+        recensor_at=recensor_at,
         weights=weights,
         strata=strata,
         cluster=cluster,
-        grouped=grouped,
         drop_missing=drop_missing,
-        other_columns=[exposure, effect_modifier],
-        breaks={"window": window},
     )
-    check_roles(columns, duration=duration, event=event, effect_modifier=effect_modifier)
-    spells, modifier = counted_people(spells, columns, exposure, effect_modifier)
-    require_comparable_arms(spells, columns, instrument, received)
-    recensoring = parse_recensoring(
-        spells, Timing.parse(spells, window=window), recensor, recensor_at, imputes
-    )
-    problem = SwitchingProblem(spells, recensoring, modifier)
 
     root = Root.of(problem.function(), search_range)
     draws = problem.bootstrap(root, inference)
 
-    return rpsftm_result(root, inference, draws, columns)
+    title = "Rank-preserving structural failure time model"
+    return switching_result("rpsftm", title, problem, root, inference, draws, columns)

@@ -16,7 +16,16 @@ from ivdur.hazard.timing import Timing
 from ivdur.inference.bootstrap import Inference
 from ivdur.rank.recensoring import parse_censoring, parse_recensoring
 from ivdur.results.base import Result
-from ivdur.toolkit.choices import BaselineKind, Censoring, Grouped, HeterogeneityKind, RankInterval, Recensor
+from ivdur.toolkit.choices import (
+    BaselineKind,
+    Censoring,
+    Grouped,
+    HeterogeneityKind,
+    RankInterval,
+    Recensor,
+    Unit,
+    Where,
+)
 
 if TYPE_CHECKING:
     pass
@@ -61,6 +70,9 @@ def two_stage_rank(
     bootstrap: int | range | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> TwoStageResult | IntervalsResult:
     """Estimate the effect γ on the hazard λ(t) exp(β'x + γ D(t)) V when those offered D may refuse it.
@@ -111,6 +123,9 @@ def two_stage_rank(
         bootstrap: Number of draws, or a range of draw numbers. Each refits both stages.
         seed: Seed of the random starts and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:

@@ -27,7 +27,9 @@ from ivdur.toolkit.choices import (
     ObjectiveName,
     PropensityKind,
     Smoothness,
+    Unit,
     WaldOrBootstrap,
+    Where,
 )
 
 
@@ -70,6 +72,9 @@ def wof(
     draw_size: int | None = None,
     seed: int = 0,
     cores: int | None = None,
+    where: Where | None = None,
+    origin: str | None = None,
+    unit: Unit = "days",
     drop_missing: bool = False,
 ) -> WofResult:
     """Fit a model to the compliers, by weighting the objective that would serve if everybody complied.
@@ -125,6 +130,9 @@ def wof(
         draw_size: People or clusters per draw where the rate is the cube root; by default n^(3/4).
         seed: Seed of the random starts and the bootstrap.
         cores: Cores for the bootstrap; all by default. Results do not depend on it.
+        where: The rows to keep, by the values of their columns.
+        origin: Column of the dates at which spells begin, if times are dates.
+        unit: "days", "weeks", "months" or "years", for dates and time spans.
         drop_missing: Drop rows with missing values, and report it, in place of refusing them.
 
     Returns:

@@ -1,0 +1,1 @@
+"""`ivdur.ipe`: iterative parameter estimation."""

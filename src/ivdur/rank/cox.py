@@ -1,0 +1,153 @@
+"""Cox's regression on the arm and the covariates, within strata and with Efron's rule for ties."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.data.spells import Spells
+from ivdur.hazard.cox import PartialLikelihood
+from ivdur.optimise.concave import maximise_concave
+from ivdur.rank.ordering import Ranking, rank_times
+from ivdur.rank.regression import Coefficient, Regression
+
+_NEAR = 3.0
+_MOST_TIED = 10_000  # a larger tie is taken in this many equal parts
+
+
+class CoxRegression(Regression):
+    name = "Cox"
+
+    def __init__(self, spells: Spells) -> None:
+        super().__init__(spells)
+        self._by_row, self._stride = self.regressors.T.copy(), max(len(spells) // 30, 1)
+        self._last: Ranking | None = None
+
+    def scores(self, times: Floats, event: Bools, parameters: Floats) -> Floats:
+        """Those of Breslow's rule, which differ little. Each stratum gets a stretch of time of its own."""
+        opening = 1.0 * self.arms.strata * len(times)
+        ranks = opening + np.unique(times, return_inverse=True)[1]
+        apart = replace(self.spells, duration=ranks.astype(float), entry=opening, event=event)
+        return PartialLikelihood.of(apart, self.regressors).scores(parameters)
+
+    def _has_hardly_moved(self, times: Floats, last: Ranking) -> bool:
+        """Then mending the last order beats sorting. A few rows tell."""
+        now, before = times[last.order[:: self._stride]], last.times[:: self._stride]
+        return bool(np.abs(now - before).sum() * len(times) < _NEAR * before.sum())
+
+    def _maximise(
+        self, times: Floats, event: Bools, start: Floats | None, tolerance: float
+    ) -> Coefficient | None:
+        arms, last = self.arms, self._last
+        near = last is not None and self._has_hardly_moved(times, last)
+        order, ranked, edges = self._last = rank_times(
+            times, arms.strata, arms.stratified, last if near else None
+        )
+        regressors, weights, exits, begins, ends, leaving = _in_order(
+            order, ranked, edges, self._by_row, arms.weights, event.view(np.uint8)
+        )
+
+        def derivatives(beta: Floats) -> tuple[Floats, Floats]:
+            risk = np.exp(beta @ regressors)
+            risk *= weights
+            expected, of_means = _efron(edges, begins, ends, leaving, regressors, risk, exits, arms.person)
+            return regressors @ (exits - expected), (regressors * expected) @ regressors.T - of_means
+
+        found = maximise_concave(
+            derivatives, np.zeros(len(regressors)) if start is None else start, arms.person, tolerance
+        )
+        return found and Coefficient(found[0][0], found[1][0, 0], found[0], found[1][0])
+
+
+@kernel
+def _in_order(
+    order: Ints, times: Floats, edges: Ints, x: Floats, weights: Floats, event: np.ndarray
+) -> tuple[Floats, Floats, Floats, Ints, Ints, Floats]:
+    """The regressors, weights and exits' weights by rank; and the limits and the exits of each tie with any."""
+    n, count = len(order), 0
+    ranked, own, exits = np.empty_like(x), np.empty(n), np.empty(n)
+    for j in range(len(x)):
+        for rank in range(n):
+            ranked[j, rank] = x[j, np.uint64(order[rank])]
+    begins, ends, leaving = np.empty(n + 1, dtype=np.int64), np.empty(n + 1, dtype=np.int64), np.empty(n + 1)
+    for stratum in range(len(edges) - 1):
+        first, stop, total = edges[stratum], edges[stratum + 1], 0.0
+        for rank in range(first, stop):
+            i = np.uint64(order[rank])
+            own[rank], exits[rank] = weights[i], weights[i] * event[i]
+            total += exits[rank]
+            if rank + 1 == stop or times[rank + 1] != times[rank]:
+                # Written always and kept only if needed, which spares a branch that cannot be foreseen.
+                begins[count], ends[count], leaving[count] = first, rank + 1, total
+                count, first, total = count + (total > 0), rank + 1, 0.0
+    return ranked, own, exits, begins[:count], ends[:count], leaving[:count]
+
+
+@kernel
+def _efron(
+    edges: Ints,
+    begins: Ints,
+    ends: Ints,
+    leaving: Floats,
+    x: Floats,
+    risk: Floats,
+    exits: Floats,
+    person: float,
+) -> tuple[Floats, Floats]:
+    """Each row's expected exits, and Σ exits × mean × mean' over the risk sets. A tie has a part for each person."""
+    k, n = x.shape
+    totals, sums = _sums_ahead(edges, x, risk)
+    added, expected, plain = np.zeros(n), np.zeros(n), np.empty(len(begins))
+    of_means, tied = np.zeros((k, k)), np.empty(k)
+    for tie in range(len(begins)):
+        at = np.uint64(begins[tie])
+        share = 1 / totals[at]
+        added[at], plain[tie] = leaving[tie] * share, leaving[tie] * share * share
+        if leaving[tie] < 1.5 * person:
+            continue
+        parts, tied_total = min(int(leaving[tie] / person + 0.5), _MOST_TIED), 0.0
+        tied[:] = 0.0
+        for i in range(begins[tie], ends[tie]):
+            tied_total += risk[i] * (exits[i] > 0)
+            for j in range(k):
+                tied[j] += risk[i] * (exits[i] > 0) * x[j, i]
+        added[at] = plain[tie] = spared = mixed = square = 0.0
+        for part in range(parts):
+            gone = part / parts
+            share = 1 / (totals[at] - gone * tied_total)
+            step = leaving[tie] / parts * share
+            added[at], plain[tie], spared = added[at] + step, plain[tie] + step * share, spared + gone * step
+            mixed, square = mixed + gone * step * share, square + gone * gone * step * share
+        for i in range(begins[tie], ends[tie]):
+            expected[i] = -spared * (exits[i] > 0)
+        for j in range(k):
+            for m in range(k):
+                of_means[j, m] += square * tied[j] * tied[m] - mixed * (
+                    tied[j] * sums[m, at] + sums[j, at] * tied[m]
+                )
+    for j in range(k):
+        for m in range(j + 1):
+            total = 0.0
+            for tie in range(len(begins)):
+                total += plain[tie] * sums[j, np.uint64(begins[tie])] * sums[m, np.uint64(begins[tie])]
+            of_means[j, m] = of_means[m, j] = of_means[j, m] + total
+    for stratum in range(len(edges) - 1):
+        hazard = 0.0
+        for i in range(np.uint64(edges[stratum]), np.uint64(edges[stratum + 1])):
+            hazard += added[i]
+            expected[i] = risk[i] * (hazard + expected[i])
+    return expected, of_means
+
+
+@kernel
+def _sums_ahead(edges: Ints, x: Floats, risk: Floats) -> tuple[Floats, Floats]:
+    """Of the risk and of risk × x, from each rank to the end of its stratum."""
+    totals, sums = np.empty(len(risk)), np.empty_like(x)
+    for stratum in range(len(edges) - 1):
+        for j in range(len(x)):
+            total = weighted = 0.0
+            for rank in range(edges[stratum + 1] - 1, edges[stratum] - 1, -1):
+                i = np.uint64(rank)
+                total, weighted = total + risk[i], weighted + risk[i] * x[j, i]
+                totals[i], sums[j, i] = total, weighted
+    return totals, sums

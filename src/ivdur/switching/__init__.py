@@ -1,0 +1,1 @@
+"""Trials in which people switch treatment: what `rpsftm` and `ipe` share."""
