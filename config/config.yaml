@@ -19,6 +19,7 @@ paper_scale_tables:
   - szydlowski_2019/tables/text_simulation
   - robustness/tables/designs
   - robustness/tables/general_spells
+  - robustness/tables/switching
 
 # Looked for in IVDUR_DATA, then in data/, then at the addresses in turn. `archive.zip#path` is a member.
 data:

@@ -1,4 +1,4 @@
-"""The tutorial's commands run, and print what it shows."""
+"""The tutorials' commands run, and print what they show."""
 
 import re
 import shlex
@@ -8,16 +8,23 @@ import pytest
 
 from ivdur.cli import main
 
-TUTORIAL = Path(__file__).parents[1] / "docs" / "tutorial.md"
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 def lines(text):
     return [" ".join(line.split()) for line in text.splitlines() if line.strip()]
 
 
-def test_the_tutorial(tmp_path, monkeypatch, capsys):
+@pytest.mark.parametrize(
+    ("page", "written"),
+    [
+        ("tutorial.md", {"example.csv", "checks.png", "models.png", "effect.tex"}),
+        ("trials.md", {"adtte.csv", "times.csv", "trial.png", "report.html"}),
+    ],
+)
+def test_the_tutorial(page, written, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```(\w+)\n(.*?)```", TUTORIAL.read_text(encoding="utf-8"), re.DOTALL)
+    blocks = re.findall(r"```(\w+)\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"), re.DOTALL)
     assert {language for language, _ in blocks} == {"sh", "python", "text"}
     for (language, content), (_, following) in zip(blocks, [*blocks[1:], ("", "")], strict=True):
         if language == "sh":
@@ -30,9 +37,4 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
         else:
             printed = lines("".join(capsys.readouterr()))
             assert [line for line in lines(content) if line not in printed] == [], printed
-    assert {path.name for path in tmp_path.iterdir()} == {
-        "example.csv",
-        "checks.png",
-        "models.png",
-        "effect.tex",
-    }
+    assert {path.name for path in tmp_path.iterdir()} == written

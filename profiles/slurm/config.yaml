@@ -39,6 +39,7 @@ set-resources:
   sz_robustness: *long
   robustness_monte_carlo: *long
   robustness_general_monte_carlo: *long
+  robustness_trial_monte_carlo: *long
   fl_bias: *long
   fl_card: *long
   fl_coverage: *long

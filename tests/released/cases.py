@@ -152,7 +152,9 @@ def _steps(plan, key, sample, path):
         for at in numbers[::size]
     ]
     return {
-        "estimators": [{"label": estimator.label, "keywords": estimator.keywords}],
+        "estimators": [
+            {"label": estimator.label, "function": estimator.method.function, "keywords": estimator.keywords}
+        ],
         "fit_0": artefacts.load(path)[0],
         **{f"{kind}_0": [batch[kind] for batch in batches] for kind in ("draws", "warnings")},
     }

@@ -121,6 +121,8 @@ def test_a_shared_baseline_that_bounds_knows_stays_with_bounds(shared, names, re
         ({"id": "id", "start": "from"}, {"mph": {"duration": "length"}, "ivlr": None}, ["ivlr"]),
         ({"entry": "since"}, {"2slr": None, "wof": None, "ivlr": {"entry": None}}, ["2slr", "wof"]),
         ({"censoring": "independent"}, ["mph", "2slr"], ["2slr"]),
+        ({"covariates": ["age"]}, ["2slr", "rpsftm", "ipe"], ["2slr", "ipe"]),
+        ({"covariates": ["age"]}, {"2slr": None, "rpsftm": {"test": "cox"}}, ["2slr", "rpsftm"]),
     ],
 )
 def test_a_shared_keyword_reaches_more_methods_only_where_a_released_config_keeps_its_results(
@@ -210,7 +212,9 @@ def run_stages(tmp_path):
             for at in numbers[::4]
         ]
         return {
-            "estimators": [{"label": name, "keywords": estimator.keywords}],
+            "estimators": [
+                {"label": name, "function": estimator.method.function, "keywords": estimator.keywords}
+            ],
             "fit_0": artefacts.load(path)[0],
             **{f"{k}_0": [stored(batch[k], tmp_path) for batch in batches] for k in ("draws", "warnings")},
         }

@@ -54,7 +54,7 @@ rule html_report:
 rule manifest:
     """The SHA-256 of every artefact behind the report."""
     input:
-        results="results/report.html",
+        results=["results/report.html", *rules.comparison_pages.output],
     output:
         "results/manifest.csv",
     log:

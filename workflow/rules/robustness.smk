@@ -1,5 +1,5 @@
 # What 2SLR gives when the baseline or the heterogeneity is not the one assumed, and what baseline="auto" gives;
-# and how the estimators do on spells with delayed entry, changes or unknown censoring times.
+# and how the estimators do on spells with delayed entry, changes or unknown censoring times; and in a trial.
 
 ROBUSTNESS = config["robustness"]
 ROBUSTNESS_SCALE = ROBUSTNESS["scales"][config["scale"]]
@@ -11,6 +11,10 @@ ROBUSTNESS_REPLICATIONS = expand(
 ROBUSTNESS_GENERAL_REPLICATIONS = expand(
     "results/robustness/estimates/general_spells/{batch}.parquet",
     batch=batches(ROBUSTNESS_SCALE["replications"], 20),
+)
+ROBUSTNESS_TRIAL_REPLICATIONS = expand(
+    "results/robustness/estimates/trials/{batch}.parquet",
+    batch=batches(ROBUSTNESS_SCALE["replications"], 50),
 )
 
 
@@ -49,6 +53,25 @@ rule robustness_general_monte_carlo:
         settings=flags(n=ROBUSTNESS_SCALE["general_n"], seed=config["seed"]),
     shell:
         "{params.python} -m replication robustness.general_spells:replications"
+        " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
+
+
+rule robustness_trial_monte_carlo:
+    """A batch of synthetic trials with switching, each adjusted in every way."""
+    output:
+        "results/robustness/estimates/trials/{batch}.parquet",
+    log:
+        "results/logs/robustness_trial_monte_carlo/{batch}.log",
+    benchmark:
+        "results/logs/robustness_trial_monte_carlo/{batch}.tsv"
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.trials"),
+        settings=flags(seed=config["seed"]),
+    shell:
+        "{params.python} -m replication robustness.trials:replications"
         " --batch {wildcards.batch} {params.settings:q} --output {output:q} --log {log:q}"
 
 
@@ -141,4 +164,22 @@ rule robustness_general_spells:
         code=fingerprint("robustness.general_table", "exhibits.formats"),
     shell:
         "{params.python} -m replication robustness.general_table:general_spells"
+        " --batches {input.batches:q} --output-table {output.csv:q} --log {log:q}"
+
+
+rule robustness_switching:
+    """Bias and coverage of the effect and the hazard ratio in trials with switching."""
+    input:
+        batches=ROBUSTNESS_TRIAL_REPLICATIONS,
+    output:
+        **table_files("results/robustness/tables/switching"),
+    log:
+        "results/logs/robustness_switching.log",
+    conda:
+        "../envs/replication.yaml"
+    params:
+        python=interpreter,
+        code=fingerprint("robustness.trials", "exhibits.formats"),
+    shell:
+        "{params.python} -m replication robustness.trials:switching"
         " --batches {input.batches:q} --output-table {output.csv:q} --log {log:q}"

@@ -72,6 +72,7 @@ rule monte_carlo:
         rules.fl_coverage_truth.output if FROLICH_LECHNER_COVERAGE_REPLICATIONS else [],
         ROBUSTNESS_REPLICATIONS,
         ROBUSTNESS_GENERAL_REPLICATIONS,
+        ROBUSTNESS_TRIAL_REPLICATIONS,
 
 
 rule first_stage:

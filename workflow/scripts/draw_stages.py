@@ -34,13 +34,15 @@ def rule_edges() -> set[tuple[str, str]]:
 
 
 def stage_of_rules(edges: set[tuple[str, str]]) -> dict[str, str]:
-    return {rule: target for rule, target in edges if target in STAGES} | {
+    return {rule: target for rule, target in sorted(edges) if target in STAGES} | {
         name: name for name in STAGES | LAST
     }
 
 
 def stage_edges(edges: set[tuple[str, str]]) -> set[tuple[str, str]]:
     stage = stage_of_rules(edges)
+    # A rule that makes both a table and a figure counts with the tables.
+    edges = {(source, reader) for source, reader in edges if reader != "figures"}
     merged = {(stage[source], stage[reader]) for source, reader in edges if {source, reader} <= stage.keys()}
     return {(source, reader) for source, reader in merged if source != reader}
 

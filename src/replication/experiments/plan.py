@@ -186,6 +186,9 @@ def _withheld(
     for_bounds = "bounds" in names and shared.get("baseline") in ("step", "weibull")
     if for_bounds != (name == "bounds"):
         withheld.append("baseline")
+    # Its covariates could drop rows, and in format 1 it had neither them nor a test.
+    if name == "rpsftm" and "test" not in {**shared, **own} and set(names) - {"rpsftm", "ipe"}:
+        withheld.append("covariates")
     # A duration of its own, such as each period's length, does not go with the shared starts.
     if name != "ivlr" and "ivlr" in names and own.get("duration") not in (None, shared.get("duration")):
         withheld += _PERIODS

@@ -13,7 +13,7 @@ from replication.experiments.outcome import Outcome, gather
 
 SCALES = (
     "In a duration model, a positive effect shortens spells. mph, 2slr and wof's hazard model give a log "
-    "hazard ratio; rpsftm and ivlr give the log of the speed at which treated time passes. The two agree if the "
+    "hazard ratio; rpsftm, ipe and ivlr give the log of the speed at which treated time passes. The two agree if the "
     "hazard is constant. curves gives the change in the mean duration up to its horizon, and late is in the "
     "outcome's units. mph does not correct for selective compliance."
 )
