@@ -102,6 +102,14 @@ def test_units_and_time_spans(unit, days, tmp_path):
         assert elapsed(data, origin=None, unit=unit) == pytest.approx((DAYS + 0.25) / days)
 
 
+@pytest.mark.parametrize("cell", ["5-Mar-21", "12 days"])
+def test_a_stray_date_among_numbers_is_the_cell_that_is_named(cell):
+    data = ivdur.simulate(n=50).astype({"weeks": str})
+    data.loc[7, "weeks"] = cell
+    with pytest.raises(ivdur.DataError, match="'weeks' has text in row 7"):
+        ivdur.mph(data, duration="weeks", censor_time=52)
+
+
 def test_times_of_day_and_zones_count():
     data = pd.DataFrame({"start": ["2021-03-05 12:00 AM +01:00"], "end": ["5 Mar 2021 12:00 PM -0500"]})
     assert elapsed(data) == [0.75]

@@ -1,6 +1,6 @@
 """A column's dates or time spans, in seconds."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -64,13 +64,13 @@ def _from_text(columns: Columns, name: str, text: pd.Series, order: str | None) 
     def by_row(values: object) -> np.ndarray:
         return np.append(np.asarray(values, dtype=float), np.nan)[codes]
 
-    if any(typed_span(cell) is not None for cell in cells[:_SAMPLE]):
+    if _mostly(typed_span, cells):
         seconds = by_row([typed_span(cell) for cell in cells])
         columns.refuse(
             filled & np.isnan(seconds), name, "has no time span", "Write it as '12 days', like the others."
         )
         return Times.settled(seconds, SPAN)
-    if not any(map(typed_date, cells[:_SAMPLE])):
+    if not _mostly(typed_date, cells):
         return None
     every, settled, zoned = zip(*(typed_date(cell) or _NO_DATE for cell in cells), strict=True)
     readings = {each: by_row(seconds) for each, seconds in zip(ORDERS, zip(*every, strict=True), strict=True)}
@@ -89,6 +89,12 @@ def _from_text(columns: Columns, name: str, text: pd.Series, order: str | None) 
     columns.refuse(unfit[likeliest], name, f"has no date in the order {likeliest}", remedy)
     fitting = {each: readings[each] for each in ([order] if order else ORDERS) if not unfit[each].any()}
     return Times(fitting, ZONED if zoned[0] else PLAIN)
+
+
+def _mostly(parse: Callable[[str], object], cells: pd.Index) -> bool:
+    """A stray date among numbers is the faulty cell, and not the numbers."""
+    sample = cells[:_SAMPLE]
+    return 0 < len(sample) <= 2 * sum(parse(cell) is not None for cell in sample)
 
 
 def as_day(seconds: float) -> str:

@@ -45,7 +45,7 @@ def as_utf8(content: bytes, encoding: str | None) -> tuple[bytes, bool]:
     # A few zero bytes pad fixed-width text; a block of them is a failed write.
     if len(_CONTROL.findall(content[:2000])) > 2 or (b"\0" in content and bytes(256) in content):
         raise DataError(
-            "this is damaged, or neither text nor an Excel, Stata, SAS transport, SPSS or Parquet file. "
+            "this is damaged, or neither text nor an Excel, Stata, SAS, SPSS, R or Parquet file. "
             "Save the table as CSV."
         )
     content = content.replace(b"\0", b" ")
