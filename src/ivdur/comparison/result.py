@@ -21,6 +21,7 @@ from ivdur.results.base import Result, Summary
 from ivdur.results.implied import ImpliedCurves
 from ivdur.switching.result import SwitchingResult
 from ivdur.toolkit.overview import Entry, Overview
+from ivdur.toolkit.wording import labels_by_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -217,11 +218,8 @@ def _entry(call: Call, outcome: Result | str, said: Sequence[str]) -> Entry:
 
 def _by_estimator(entries: Sequence[Entry]) -> list[str]:
     """A warning that several estimators share stands once. It keeps its kind."""
-    labels: dict[str, list[str]] = {}
-    for entry in entries:
-        for text in [*entry.warnings, *([f"No estimate: {entry.failure}"] if entry.failure else [])]:
-            labels.setdefault(text, []).append(entry.label)
-    named = {text: f"{'; '.join(dict.fromkeys(names))}: {text}" for text, names in labels.items()}
+    said = {e.label: [*e.warnings, *([f"No estimate: {e.failure}"] if e.failure else [])] for e in entries}
+    named = {text: f"{names}: {text}" for text, names in labels_by_text(said).items()}
     return [
         Caution.of(text.kind, whole) if isinstance(text, Caution) else whole for text, whole in named.items()
     ]

@@ -14,6 +14,8 @@ from ivdur.optimise.roots import Scan, parse_range, root_near
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.imputation import ImputedSpells, owners_of, people_of, variance_of_sum
 
+PAST_THE_ROOT = 1e-8  # so that the side of a jump does not hang on the solver's last digit
+
 
 @dataclass(frozen=True)
 class Root:
@@ -35,8 +37,7 @@ class Root:
         strength = strength_of(spells, received)
         scan = Scan(function.z, parse_range(search_range), falling=strength.difference > 0, unit=unit)
         estimate = scan.estimate()
-        # Just past the root, so that the side of a jump does not hang on the solver's last digit.
-        variance = function(estimate + 1e-8)[1]
+        variance = function(estimate + PAST_THE_ROOT)[1]
         # S is a step function, so its slope is a secant, over about the 95% interval.
         smooth, width, slope = function.smoothed(), 0.1 * unit, 0.0
         for _ in range(3):
@@ -45,7 +46,7 @@ class Root:
         return cls(function, scan, strength, unit, estimate, slope, variance)
 
     def residuals(self) -> Floats:
-        return self.function.residuals(self.estimate + 1e-8)
+        return self.function.residuals(self.estimate + PAST_THE_ROOT)
 
     def variance(self) -> float:
         """The variance of S: hypergeometric where that holds, and otherwise from the spells' residuals."""

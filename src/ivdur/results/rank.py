@@ -17,7 +17,7 @@ from ivdur.rank.censoring_checks import censoring_warnings
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.imputation import people_of
 from ivdur.rank.long_periods import long_period_warnings
-from ivdur.rank.root import Root
+from ivdur.rank.root import PAST_THE_ROOT, Root
 from ivdur.results.arms import arm_facts, design_warnings, recensoring_facts, spell_facts
 from ivdur.results.base import Result
 from ivdur.toolkit.wording import listing
@@ -108,7 +108,7 @@ def result_fields(
         "interval": inference.interval,
         "level": inference.level,
         "facts": (
-            *arm_facts(function.spells, function.durations(estimate + 1e-8)[1], root.strength),
+            *arm_facts(function.spells, function.durations(estimate + PAST_THE_ROOT)[1], root.strength),
             *spell_facts(people_of(function.spells)),
             *recensoring_facts(function.recensoring, function.spells.covariate_names),
             (ratio_name, format_number(math.exp(min(estimate, 700)))),

@@ -12,8 +12,8 @@ from ivdur.data.spells import Spells
 from ivdur.errors import EstimationError
 from ivdur.inference.estimates import Estimate
 from ivdur.rank.recensoring import parse_recensoring
-from ivdur.rank.root import Root
-from ivdur.switching.problem import PAST_THE_ROOT, SwitchingProblem
+from ivdur.rank.root import PAST_THE_ROOT, Root
+from ivdur.switching.problem import SwitchingProblem
 from ivdur.switching.ratios import adjusted_log_ratios, plain_log_ratio
 from ivdur.toolkit.logs import LOGGER
 

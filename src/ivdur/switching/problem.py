@@ -18,8 +18,6 @@ from ivdur.rank.root import Root
 from ivdur.rank.transform import plain_clock
 from ivdur.switching.ratios import adjusted_log_ratios
 
-PAST_THE_ROOT = 1e-8  # so that the side of a jump does not hang on the solver's last digit
-
 
 @dataclass(frozen=True)
 class SwitchingProblem:

@@ -54,10 +54,10 @@ def keeping_p_value(term: str, value: float, z: float, level: float) -> Estimate
 
 
 def plain_log_ratio(term: str, people: Spells, level: float) -> Estimate:
-    regression, found = None, None
-    if len(np.unique(people.instrument)) == 2:
-        found = (regression := CoxRegression(people)).fit(people.duration, people.event)
-    if regression is None or found is None:
+    if len(np.unique(people.instrument)) < 2:
+        return Estimate(term, math.nan)
+    regression = CoxRegression(people)
+    if (found := regression.fit(people.duration, people.event)) is None:
         return Estimate(term, math.nan)
     variance = found.variance
     if people.cluster is not None:

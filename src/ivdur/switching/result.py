@@ -18,10 +18,10 @@ from ivdur.inference.bootstrap import Draws, Inference
 from ivdur.inference.estimates import Estimate, critical_value, format_number
 from ivdur.rank.imputation import owners_of
 from ivdur.rank.regression import WaldFunction
-from ivdur.rank.root import Root
+from ivdur.rank.root import PAST_THE_ROOT, Root
 from ivdur.results.rank import RankResult, result_fields
 from ivdur.switching import assessment
-from ivdur.switching.problem import PAST_THE_ROOT, SwitchingProblem
+from ivdur.switching.problem import SwitchingProblem
 from ivdur.switching.ratios import (
     adjusted_log_ratios,
     as_ratio,

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ivdur.toolkit.wording import labels_by_text
+
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
@@ -58,11 +60,9 @@ def paragraphs(heading: str, texts: Sequence[str]) -> str:
 
 def remarks(heading: str, by_label: Mapping[str, Sequence[str]], otherwise: str = "") -> str:
     """A text that several estimators share stands once."""
-    labels: dict[str, list[str]] = {}
-    for label, texts in by_label.items():
-        for text in dict.fromkeys(texts):
-            labels.setdefault(text, []).append(label)
-    items = [f"<li><b>{escape('; '.join(names))}:</b> {escape(text)}</li>" for text, names in labels.items()]
+    items = [
+        f"<li><b>{escape(names)}:</b> {escape(text)}</li>" for text, names in labels_by_text(by_label).items()
+    ]
     return (
         _section(heading, ["<ul>", *items, "</ul>"])
         if items

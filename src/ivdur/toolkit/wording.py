@@ -1,7 +1,7 @@
 """Lists and suggestions, as ivdur's messages word them."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 
 def listing(values: Iterable[object], limit: int = 8) -> str:
@@ -35,3 +35,20 @@ def did_you_mean(word: str, known: Iterable[object]) -> str:
     if nearest:
         return f"Did you mean {names[nearest[0]]!r}?"
     return f"Choose from {listing(map(repr, names.values()), limit=20)}."
+
+
+def labels_by_text(texts: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Gather the labels that share a text, so that it can stand once.
+
+    Returns:
+        Each text with its labels, both in the order of their first appearance.
+
+    Examples:
+        >>> labels_by_text({"2slr": ["weak", "tied"], "wof": ["weak"]})
+        {'weak': '2slr; wof', 'tied': '2slr'}
+    """
+    labels: dict[str, list[str]] = {}
+    for label, own in texts.items():
+        for text in dict.fromkeys(own):
+            labels.setdefault(text, []).append(label)
+    return {text: "; ".join(names) for text, names in labels.items()}

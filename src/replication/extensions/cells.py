@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ivdur.toolkit.wording import labels_by_text
 from replication.exhibits.table import Cell, interval, with_error
 
 NOT_SCORED = "This is an extension: no paper prints these numbers."
@@ -31,11 +32,8 @@ def median(row: str, fit: Any) -> list[Cell]:
 
 def warning_notes(fits: Mapping[str, Any]) -> list[str]:
     """A warning that several fits share stands once."""
-    labels: dict[str, list[str]] = {}
-    for label, fit in fits.items():
-        for text in fit.warnings:
-            labels.setdefault(text, []).append(label)
-    return [f"Warning ({'; '.join(names)}): {text}" for text, names in labels.items()]
+    shared = labels_by_text({label: fit.warnings for label, fit in fits.items()})
+    return [f"Warning ({names}): {text}" for text, names in shared.items()]
 
 
 def _both(row: str, found: Any, decimals: int) -> list[Cell]:

@@ -21,7 +21,7 @@ from ivdur.optimise.roots import Scan, parse_range, root_near
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.imputation import variance_of_sum
 from ivdur.rank.readings import Readings
-from ivdur.rank.root import strength_of
+from ivdur.rank.root import PAST_THE_ROOT, strength_of
 from ivdur.rank.transform import Transformation
 
 _MOST_SWEEPS = 40
@@ -140,7 +140,10 @@ class IntervalRoot:
 
     def residuals(self) -> Floats:
         return np.column_stack(
-            [equation.residuals(at + 1e-8) for equation, at in equations_at(self.function, self.effects)]
+            [
+                equation.residuals(at + PAST_THE_ROOT)
+                for equation, at in equations_at(self.function, self.effects)
+            ]
         )
 
     def variance(self) -> Floats:

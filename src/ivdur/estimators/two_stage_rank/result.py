@@ -27,7 +27,7 @@ from ivdur.inference.sandwich import inverse, invert
 from ivdur.rank.censoring_checks import censoring_warnings
 from ivdur.rank.imputation import people_of
 from ivdur.rank.long_periods import long_period_warnings
-from ivdur.rank.root import Root
+from ivdur.rank.root import PAST_THE_ROOT, Root
 from ivdur.results.analysis import Analysis
 from ivdur.results.arms import arm_facts, design_warnings, recensoring_facts, spell_facts
 from ivdur.results.base import Result
@@ -210,7 +210,7 @@ def _fields_by_interval(
         sets[term] = accepted = root.confidence_set(k, variance, critical_value(inference.level))
         rows[k] = replace(rows[k], ci_low=accepted.pieces[0][0], ci_high=accepted.pieces[-1][1])
     whole, effect = equations_at(root.function, root.effects)[-1]
-    kept = whole.durations(effect + 1e-8)[1]
+    kept = whole.durations(effect + PAST_THE_ROOT)[1]
     return {
         "estimates": tuple(rows),
         "interval": inference.interval,

@@ -9,7 +9,7 @@ from ivdur.arrays import Floats
 from ivdur.hazard.fit import HazardFit
 from ivdur.inference.sandwich import sum_of_squares
 from ivdur.rank.estimating import EstimatingFunction
-from ivdur.rank.root import Root
+from ivdur.rank.root import PAST_THE_ROOT, Root
 
 _LARGEST_SHIFT = 0.5  # of a log baseline piece, when taking a secant
 
@@ -63,7 +63,7 @@ def model_based_std_error(root: Root, first: HazardFit) -> float:
     With κ the hazard of U and P the treated part of U, that slope is -(1 - R̄) Σ κ(U) min(U, P).
     """
     function, spells = root.function, root.function.spells
-    times, path = function.durations(root.estimate + 1e-8)[0], function.transformation
+    times, path = function.durations(root.estimate + PAST_THE_ROOT)[0], function.transformation
     acting = (path.start.treated + path.end.treated) / 2 * math.exp(min(root.estimate, 100))
     mean, nobody = np.exp(first.heterogeneity.reported(first.eta)[0]), np.zeros(len(times))
     hazard = -first.heterogeneity.mixing(first.eta, times / mean, nobody, nobody).d_h / mean
