@@ -13,6 +13,7 @@ import ivdur
 from ivdur.cli import commands
 from ivdur.cli.command import Command
 from ivdur.errors import IvdurError, as_flags
+from ivdur.toolkit._notices import notify_always
 from ivdur.toolkit.garbage import collect_garbage_rarely
 
 _HELP = """Instrumental-variable estimators for censored durations.
@@ -60,6 +61,7 @@ def build_app() -> typer.Typer:
 def main(arguments: Sequence[str] | None = None) -> None:
     if arguments is None:
         collect_garbage_rarely()
+        notify_always()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A console that lacks a Greek letter must not cost the user the fit.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
 from ivdur.data.spells import Spells
 from ivdur.hazard.timing import Timing, locate
+from ivdur.kernels import kernel
 from ivdur.optimise.newton import Derivatives
 
 if TYPE_CHECKING:

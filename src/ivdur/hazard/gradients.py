@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
+from ivdur.kernels import kernel
 
 
 class ByCell(NamedTuple):

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
 from ivdur.hazard.likelihood import Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.piecewise import PiecewiseHazard
+from ivdur.kernels import kernel
 from ivdur.optimise.newton import Derivatives
 
 _BLOCK = 512  # spells whose working arrays stay in the processor's cache

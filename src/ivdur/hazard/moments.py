@@ -8,11 +8,12 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.hazard.baselines import Steps
 from ivdur.hazard.fit import HazardFit
 from ivdur.hazard.likelihood import Hazard
 from ivdur.hazard.model import HazardModel
+from ivdur.kernels import kernel
 
 # Shares of the exits at which time is cut. The early cuts are close, since early exits tell heterogeneity apart.
 _CUTS = np.array([0.02, 0.08, 0.25, 0.5, 0.75, 0.92])

@@ -9,10 +9,11 @@ import copy
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
 from ivdur.hazard.gradients import ByCell, Gradients
 from ivdur.hazard.strata import ONE_STRATUM, Strata
 from ivdur.hazard.timing import Timing, locate
+from ivdur.kernels import kernel
 from ivdur.optimise.newton import Derivatives
 
 

@@ -8,11 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from ivdur import options
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
 from ivdur.data.columns import Columns
 from ivdur.data.rounding import snapped_to_whole
 from ivdur.data.spells import Spells
 from ivdur.errors import OptionError, option
+from ivdur.kernels import kernel
 from ivdur.toolkit.wording import listing
 
 MAX_PIECES = 2_000

@@ -16,7 +16,7 @@ import numpy as np
 
 from ivdur.data.spells import Spells
 from ivdur.inference.estimates import format_number
-from ivdur.optimise.roots import WIDEST
+from ivdur.optimise.brent import WIDEST
 from ivdur.toolkit.wording import listing
 
 Piece = tuple[float, float]
@@ -102,8 +102,11 @@ class Inversion:
         lowest, highest = self._explore(-1, estimate), self._explore(1, estimate)
         points = sorted(k for k in self._probes if lowest <= k <= highest)
         limits = [-math.inf] if self._accepts(points[0]) else []
-        for low, high in pairwise(points):
-            limits += self._limits(low, high)
+        sides = [
+            (z > self.critical) - (z < -self.critical) for z in (float(self._probes[k].z) for k in points)
+        ]
+        for cell, (left, right) in zip(pairwise(points), pairwise(sides), strict=True):
+            limits += self._limits(*cell) if left != right else []
         limits += [math.inf] if self._accepts(points[-1]) else []
         pieces = list(zip(limits[::2], limits[1::2], strict=True))
         return ConfidenceSet(self._holding(estimate, pieces), (self._effect(lowest), self._effect(highest)))
@@ -150,29 +153,35 @@ class Inversion:
                     return last
         return corners[-1]
 
-    def _state(self, probe: Probe) -> tuple[bool, bool, bool]:
-        return probe.z > self.critical, probe.z < -self.critical, probe.exits < self._enough_exits
-
     def _search(self, low: int, high: int, roughness: float) -> None:
         """`roughness` is how far Z is expected to stray from a straight line over the cell."""
-        if high - low < 2:
-            return
-        left, right, critical = self._probes[low], self._probes[high], self.critical
-        if self._state(left) == self._state(right):
-            # An exit that is recensored moves S by its weight at most, and many partly cancel.
-            lost = abs(left.exits - right.exits)
-            jumps = min(lost, _CHANCE_REACH * math.sqrt(lost * self.tie)) / min(
-                left.deviation, right.deviation
+        critical, enough, probes = self.critical, self._enough_exits, self._probes
+        cells = [(low, high, roughness)]
+        while cells:
+            low, high, roughness = cells.pop()
+            if high - low < 2:
+                continue
+            (left, left_exits, left_deviation), (right, right_exits, right_deviation) = (
+                probes[low],
+                probes[high],
             )
-            distance = min(abs(abs(left.z) - critical), abs(abs(right.z) - critical))
-            # To overlook a narrow gap among accepted effects does no harm, so less care is taken there.
-            if distance > (jumps + _ROUGHNESS_REACH * roughness) * (_INSIDE if self._accepts(low) else 1):
-                return
-        middle = (low + high) // 2
-        bend = abs(self._at(middle).z - (left.z + right.z) / 2)
-        roughness = max(roughness, bend) / 2
-        self._search(low, middle, roughness)
-        self._search(middle, high, roughness)
+            accepted = abs(left) <= critical
+            alike = (
+                abs(right) <= critical if accepted else abs(right) > critical and (left > 0) == (right > 0)
+            )
+            if alike and (left_exits < enough) == (right_exits < enough):
+                # An exit that is recensored moves S by its weight at most, and many partly cancel.
+                lost = abs(left_exits - right_exits)
+                jumps = min(lost, _CHANCE_REACH * math.sqrt(lost * self.tie)) / min(
+                    left_deviation, right_deviation
+                )
+                distance = min(abs(abs(left) - critical), abs(abs(right) - critical))
+                # To overlook a narrow gap among accepted effects does no harm, so less care is taken there.
+                if distance > (jumps + _ROUGHNESS_REACH * roughness) * (_INSIDE if accepted else 1):
+                    continue
+            middle = (low + high) // 2
+            roughness = max(roughness, abs(self._at(middle).z - (left + right) / 2)) / 2
+            cells += (middle, high, roughness), (low, middle, roughness)
 
     def _limits(self, low: int, high: int) -> list[float]:
         """Where Z passes the critical value, of either sign, between two neighbouring points."""

@@ -1,9 +1,10 @@
 """A progress bar for long loops, shown only on a terminal."""
 
-import sys
 import time
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
+
+from ivdur.toolkit._notices import on_terminal
 
 _Item = TypeVar("_Item")
 _PATIENCE_SECONDS = 0.5
@@ -12,10 +13,10 @@ _PATIENCE_SECONDS = 0.5
 def track(items: Iterable[_Item], total: int, description: str) -> Iterator[_Item]:
     """Yield the items, with a bar on standard error once the loop has proved slow."""
     remaining, started = iter(items), time.monotonic()
-    on_terminal = sys.stderr is not None and sys.stderr.isatty()
+    shown = on_terminal()
     for done, item in enumerate(remaining, start=1):
         yield item
-        if on_terminal and time.monotonic() - started > _PATIENCE_SECONDS:
+        if shown and time.monotonic() - started > _PATIENCE_SECONDS:
             yield from _with_bar(remaining, done, total, description)
 
 

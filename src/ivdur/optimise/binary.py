@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from ivdur.arrays import Floats, kernel
+from ivdur.arrays import Floats
+from ivdur.kernels import kernel
 from ivdur.optimise.newton import Derivatives
 
 

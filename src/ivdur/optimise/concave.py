@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ivdur.arrays import Floats, kernel
+from ivdur.arrays import Floats
+from ivdur.kernels import kernel
 
 _LONGEST_STEP, _MOST_STEPS = 2.0, 60
 _BOUNDLESS = 1e4  # a variance this large belongs to a parameter that is running off to infinity

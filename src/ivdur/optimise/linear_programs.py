@@ -9,7 +9,8 @@ itself is coordinate d, with the floor as its lower limit. A basis that starts w
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
+from ivdur.kernels import kernel
 
 SOLVED, BELOW_CUTOFF, STALLED = 0, 1, 2
 _FEASIBLE = 1e-9

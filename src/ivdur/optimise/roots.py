@@ -1,19 +1,19 @@
 """Roots of a test statistic Z(γ), which is a step function and need not be monotone."""
 
 import math
+import operator
 from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ivdur import options
 from ivdur.errors import EstimationError, OptionError, option
+from ivdur.optimise.brent import WIDEST, brent, walk_to_root
 
 Statistic = Callable[[float], float]
 
 _GRID_CELLS = 40
-WIDEST = 10.0  # the range widens up to this effect: a hazard ratio of 22,000
 _TOLERANCE = 1e-9
 _ZERO = 1e-11  # a statistic this small is zero but for rounding
 SAME_ROOT = 0.01  # crossings closer than this are the steps of one root
@@ -98,7 +98,7 @@ class Scan:
             value = sign * (self._values[at] if at in self._values else self._z(at))
             return 1.0 if math.isnan(value) else value - _ZERO
 
-        root = _crossing(ahead, low, high, _TOLERANCE)
+        root = _crossing(ahead, low, high)
         # Brent stops at any crossing, and a step function has several close together. Look back from it,
         # in steps that grow, until Z is clear of zero.
         while True:
@@ -114,28 +114,19 @@ class Scan:
                 distance *= 1.4
             if bracket is None:
                 return root
-            root = _crossing(ahead, *bracket, _TOLERANCE)
+            root = _crossing(ahead, *bracket)
 
 
-def _crossing(function: Statistic, low: float, high: float, tolerance: float) -> float:
-    # SciPy ties its first argument into a reference cycle, which would keep each draw's arrays alive.
-    return float(brentq(lambda at, f: f(at), low, high, args=(function,), xtol=tolerance, maxiter=500))
+def _crossing(function: Statistic, low: float, high: float) -> float:
+    return brent(operator.call, function, (low, high), (function(low), function(high)), _TOLERANCE)
 
 
 def root_near(score: Statistic, guess: float, slope: float, step: float) -> float:
-    """The root that Newton's step from `guess` leads to, for bootstrap draws. `step` is a standard error."""
-    known = {guess: score(guess)}
-    near, move = guess, -known[guess] / slope
-    move = math.copysign(min(abs(move), 4 * step) + 0.2 * step, move)
-    for _ in range(12):
-        far = near + move
-        known[far] = score(far)
-        if known[near] * known[far] < 0 or (known[near] == 0 and known[far] != 0):
-            return _crossing(lambda at: known[at] if at in known else score(at), near, far, 1e-3 * step)
-        if abs(far - guess) > max(2 * WIDEST, 10 * step):
-            break
-        near, move = far, 1.5 * move
-    raise EstimationError("the estimating function does not change sign.")
+    """For bootstrap draws; see `walk_to_root`."""
+    root = walk_to_root(operator.call, score, float(guess), float(slope), float(step))
+    if math.isnan(root):
+        raise EstimationError("the estimating function does not change sign.")
+    return root
 
 
 def quasi_newton(score: Statistic, unit: float = 1.0) -> float:
@@ -145,7 +136,7 @@ def quasi_newton(score: Statistic, unit: float = 1.0) -> float:
     for _ in range(60):
         if slope == 0:
             break
-        move = float(np.clip(-value / slope, -longest, longest))
+        move = min(max(-value / slope, -longest), longest)
         if abs(move) < 1e-5 * unit:
             return at
         reached = score(at + move)

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
 from ivdur.hazard.cox import PartialLikelihood
+from ivdur.kernels import kernel
 from ivdur.optimise.concave import maximise_concave
 from ivdur.rank.ordering import Ranking, rank_times
 from ivdur.rank.regression import Coefficient, Regression
 
 _NEAR = 3.0
-_MOST_TIED = 10_000  # a larger tie is taken in this many equal parts
+MOST_TIED = 10_000  # a larger tie is taken in this many equal parts
 
 
 class CoxRegression(Regression):
@@ -105,7 +106,7 @@ def _efron(
         added[at], plain[tie] = leaving[tie] * share, leaving[tie] * share * share
         if leaving[tie] < 1.5 * person:
             continue
-        parts, tied_total = min(int(leaving[tie] / person + 0.5), _MOST_TIED), 0.0
+        parts, tied_total = min(int(leaving[tie] / person + 0.5), MOST_TIED), 0.0
         tied[:] = 0.0
         for i in range(begins[tie], ends[tie]):
             tied_total += risk[i] * (exits[i] > 0)

@@ -16,10 +16,8 @@ from ivdur.rank.ordering import Ranking, rank_times
 from ivdur.rank.readings import Readings
 from ivdur.rank.recensoring import Recensoring
 from ivdur.rank.spread import spread_log_rank
+from ivdur.rank.sweep import NEAR, Sweep
 from ivdur.rank.transform import Clock, Transformation
-
-# A change of the effect by this over n swaps so few spells that mending the last order beats sorting.
-_NEAR = 6.0
 
 
 def arms_of(spells: Spells) -> Arms:
@@ -63,6 +61,13 @@ class EstimatingFunction:
     def _memory(self) -> _Memory:
         return _Memory()
 
+    @cached_property
+    def sweep(self) -> Sweep | None:
+        """The quick way to the statistic, where it applies."""
+        if self.spells.grouped == "spread" or not self.transformation.is_linear:
+            return None
+        return Sweep.of(self.transformation, self.spells.event, self.arms)
+
     def __call__(self, effect: float) -> tuple[float, float]:
         """S and its variance under the hypothesis, for known first-stage parameters."""
         return self.log_rank(effect)[:2]
@@ -74,12 +79,14 @@ class EstimatingFunction:
         return known[effect]
 
     def _evaluate(self, effect: float) -> LogRank:
+        if sweep := self.sweep:
+            return sweep.log_rank(effect)
         arms = self.arms
         if self.spells.grouped == "spread":
             return spread_log_rank(*self.transformation.intervals(effect), self.spells.event, arms)
         times, event = self.durations(effect)
         last, ranking = self._memory.latest
-        near = abs(effect - last) * len(times) < _NEAR
+        near = abs(effect - last) * len(times) < NEAR
         ranking = rank_times(times, arms.strata, arms.stratified, ranking if near else None)
         self._memory.latest = effect, ranking
         return ranked_log_rank(ranking, event, arms)
@@ -90,16 +97,17 @@ class EstimatingFunction:
     def z(self, effect: float) -> float:
         """S over its standard deviation, or NaN where no exit is left to compare the arms on."""
         score, variance, _ = self.log_rank(effect)
-        least = 1e-9 * self._typical_weight * self.arms.person
-        return score / math.sqrt(variance) if variance > least else math.nan
+        return score / math.sqrt(variance) if variance > self._least_variance else math.nan
 
     def probe(self, effect: float) -> Probe:
-        _, variance, exits = self.log_rank(effect)
-        return Probe(self.z(effect), exits / self.arms.person, math.sqrt(max(variance, 0)) / self.arms.person)
+        (score, variance, exits), person = self.log_rank(effect), self.arms.person
+        deviation = math.sqrt(variance) if variance > 0 else 0.0
+        z = score / deviation if variance > self._least_variance else math.nan
+        return Probe(z, exits / person, deviation / person)
 
     @cached_property
-    def _typical_weight(self) -> float:
-        return float(people_of(self.spells).weights.mean())
+    def _least_variance(self) -> float:
+        return 1e-9 * float(people_of(self.spells).weights.mean()) * self.arms.person
 
     def durations(self, effect: float) -> tuple[Floats, Bools]:
         """The recensored U and its exit indicator, with a grouped exit at the middle of its period."""
@@ -135,8 +143,8 @@ class EstimatingFunction:
         return np.minimum(times, bound), self.spells.event[owner] & (times <= bound)
 
     def refined(self) -> "EstimatingFunction":
-        """With the digits that a search does not need."""
-        return self
+        """With the digits that a search does not need, and with working arrays of its own."""
+        return replace(self)
 
     def smoothed(self) -> "EstimatingFunction":
         """Without the jumps that midpoints cause, for taking slopes."""

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel, sum_by
+from ivdur.arrays import Bools, Floats, Ints, sum_by
 from ivdur.data.rounding import ROUNDING
 from ivdur.data.spells import Spells
 from ivdur.inference.sandwich import sum_of_squares
+from ivdur.kernels import kernel
 
 BLOCKS = 8
 _GOLDEN = (5**0.5 - 1) / 2  # its multiples spread evenly over (0, 1), however many there are

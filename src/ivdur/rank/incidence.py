@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
+from ivdur.kernels import kernel
 from ivdur.rank.ordering import rank_times
 
 CENSORED, EVENT, COMPETING = 0, 1, 2

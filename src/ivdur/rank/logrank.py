@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
+from ivdur.kernels import kernel
 from ivdur.rank.ordering import Ranking, rank_times
 
 
@@ -36,7 +37,7 @@ def log_rank(times: Floats, event: Bools, arms: Arms) -> tuple[float, float]:
 def ranked_log_rank(ranking: Ranking, event: Bools, arms: Arms) -> LogRank:
     # As numbers, the flags are multiplied. As booleans they would compile to branches that cannot be foreseen.
     flags = event.view(np.uint8), arms.offered.view(np.uint8)
-    return LogRank(*_statistic(*ranking, *flags, arms.weights, arms.person))
+    return LogRank(*statistic(*ranking, *flags, arms.weights, arms.person))
 
 
 def score_residuals(times: Floats, event: Bools, arms: Arms) -> Floats:
@@ -45,7 +46,7 @@ def score_residuals(times: Floats, event: Bools, arms: Arms) -> Floats:
 
 
 @kernel
-def _statistic(
+def statistic(
     order: Ints,
     times: Floats,
     edges: Ints,

@@ -4,8 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
+from ivdur.kernels import callable_from_kernels, kernel
 
+CACHED_ROWS = 200_000  # more than these outgrow the processor's cache when they are sorted at once
+_RANGE_BITS = 11
 _ONE = np.uint64(1)
 _OCTAVES = 32 << 52  # as a difference of bit patterns: times this far below the greatest are not told apart
 _MOVES_PER_ROW = 2  # past this, an insertion sort gives up
@@ -19,38 +22,117 @@ class Ranking(NamedTuple):
 
 def rank_times(times: Floats, strata: Ints, stratified: bool, near: Ranking | None = None) -> Ranking:
     """`near` ranks the same rows at similar times. It only saves work: the answer does not depend on it."""
-    if near is not None and (ranking := _mended(near.order.copy(), near.edges, times)):
+    ranking = blank_ranking(len(times), strata, stratified)
+    if near is not None:
+        ranking.order[:] = near.order
+    return rank_into(ranking, times, strata, near is not None)
+
+
+def blank_ranking(size: int, strata: Ints, stratified: bool) -> Ranking:
+    edges = np.append(0, np.bincount(strata).cumsum()) if stratified else np.array([0, size])
+    return Ranking(np.empty(size, dtype=np.int64), np.empty(size), edges)
+
+
+def rank_into(ranking: Ranking, times: Floats, strata: Ints, near: bool) -> Ranking:
+    """Overwrite the `ranking`. It is `near` if it holds the order of these rows at similar times."""
+    order, ranked, edges = ranking
+    if near and _insertion_sort(order, ranked, edges, times):
         return ranking
-    digit_bits = min(max(len(times).bit_length() - 2, 4), 13)
-    if ranking := _mended(
-        *_grouped(_rough_order(times.view(np.int64), digit_bits), strata, stratified), times
-    ):
-        return ranking
-    order, edges = _grouped(np.argsort(times, kind="stable"), strata, stratified)
-    return Ranking(order, times[order], edges)
-
-
-def _mended(order: Ints, edges: Ints, times: Floats) -> Ranking | None:
-    ranked, finished = _insertion_sort(order, edges, times)
-    return Ranking(order, ranked, edges) if finished else None
-
-
-def _grouped(order: Ints, strata: Ints, stratified: bool) -> tuple[Ints, Ints]:
-    return _counting_sort(order, strata) if stratified else (order, np.array([0, len(order)]))
+    if len(times) > CACHED_ROWS:
+        _sort_by_ranges(order, ranked, times)
+        if len(edges) == 2:
+            return ranking
+    else:
+        _rough_order(times.view(np.int64), order)
+    if len(edges) > 2:
+        _counting_sort(order, edges, strata)
+    if not _insertion_sort(order, ranked, edges, times):
+        order[:] = np.lexsort([times, strata]) if len(edges) > 2 else np.argsort(times, kind="stable")
+        times.take(order, out=ranked)
+    return ranking
 
 
 @kernel
-def _rough_order(bits: Ints, digit_bits: int) -> Ints:
-    """A radix sort on two leading digits of the times' bit patterns, which rise with positive times.
+def tried_ranking(ranking: Ranking, times: Floats, strata: Ints, near: bool) -> bool:
+    """`rank_into` for kernels. It gives up where many distinct times lie very close together."""
+    order, ranked, edges = ranking
+    if near and _insertion_sort(order, ranked, edges, times):
+        return True
+    _rough_order(times.view(np.int64), order)
+    if len(edges) > 2:
+        _counting_sort(order, edges, strata)
+    return _insertion_sort(order, ranked, edges, times)
 
-    NumPy's sort is as fast on some processors, and six times slower on others.
-    """
+
+def _sort_by_ranges(order: Ints, ranked: Floats, times: Floats) -> None:
+    """Deal the rows into narrow ranges of time, and sort each within the processor's cache."""
+    limits = _dealt(times, order, ranked)
+    for at in _sorted_ranges(order, ranked, limits):
+        own = slice(limits[at], limits[at + 1])
+        within = np.argsort(ranked[own], kind="stable")
+        order[own], ranked[own] = order[own][within], ranked[own][within]
+
+
+@kernel
+def _dealt(times: Floats, order: Ints, ranked: Floats) -> Ints:
+    """Returns the ranks at which the ranges begin and end. Within each, the rows keep their order."""
+    bits = times.view(np.int64)
+    least, shift = _key_range(bits, _RANGE_BITS)
+    limits = np.zeros((1 << _RANGE_BITS) + 1, dtype=np.int64)
+    for i in range(len(bits)):
+        limits[np.uint64(((max(bits[i], least) - least) >> shift) + 1)] += 1
+    for at in range(1, len(limits)):
+        limits[at] += limits[at - 1]
+    position = limits.copy()
+    for i in range(len(bits)):
+        key = np.uint64((max(bits[i], least) - least) >> shift)
+        rank = np.uint64(position[key])
+        order[rank], ranked[rank] = i, times[i]
+        position[key] += 1
+    return limits
+
+
+@kernel
+def _sorted_ranges(order: Ints, ranked: Floats, limits: Ints) -> Ints:
+    """Returns the ranges that it gave up on, and left as they were."""
+    left, count, edges = np.empty(len(limits), dtype=np.int64), 0, np.zeros(2, dtype=np.int64)
+    for at in range(len(limits) - 1):
+        rows, times = order[limits[at] : limits[at + 1]], ranked[limits[at] : limits[at + 1]]
+        within, values = np.empty(len(rows), dtype=np.int64), np.empty(len(rows))
+        edges[1] = len(rows)
+        _rough_order(times.view(np.int64), within)
+        if not _insertion_sort(within, values, edges, times):
+            left[count], count = at, count + 1
+            continue
+        for rank in range(len(rows)):
+            within[rank], times[rank] = rows[np.uint64(within[rank])], values[rank]
+        for rank in range(len(rows)):
+            rows[rank] = within[rank]
+    return left[:count]
+
+
+@callable_from_kernels
+def _key_range(bits: Ints, key_bits: int) -> tuple[int, int]:
+    """What to subtract from the bit patterns, and how far to shift them, to leave keys of this length."""
     least = most = bits[0] if len(bits) else 0
     for i in range(len(bits)):
         least, most = min(least, bits[i]), max(most, bits[i])
     least, shift = max(least, max(most, _OCTAVES) - _OCTAVES), 0
-    while max(most - least, 0) >> shift >> 2 * digit_bits:
+    while max(most - least, 0) >> shift >> key_bits:
         shift += 1
+    return least, shift
+
+
+@kernel
+def _rough_order(bits: Ints, order: Ints) -> None:
+    """A radix sort on two leading digits of the times' bit patterns, which rise with positive times.
+
+    NumPy's sort is as fast on some processors, and six times slower on others.
+    """
+    digit_bits = 4
+    while digit_bits < 13 and len(bits) >> digit_bits + 2:
+        digit_bits += 1
+    least, shift = _key_range(bits, 2 * digit_bits)
     keys = np.empty(len(bits), dtype=np.uint32)
     for i in range(len(bits)):
         keys[i] = (max(bits[i], least) - least) >> shift
@@ -66,34 +148,27 @@ def _rough_order(bits: Ints, digit_bits: int) -> Ints:
         low[value], before_low = before_low, before_low + low[value]
         high[value], before_high = before_high, before_high + high[value]
 
-    by_low, order = np.empty(len(bits), dtype=np.uint64), np.empty(len(bits), dtype=np.int64)
+    by_low = np.empty(len(bits), dtype=np.uint64)
     for i in range(len(keys)):
         at = low[keys[i] & digit]
         by_low[at], low[keys[i] & digit] = np.uint64(i) << width | keys[i] >> width, at + _ONE
     for entry in by_low:
         at = high[entry & digit]
         order[at], high[entry & digit] = entry >> width, at + _ONE
-    return order
 
 
 @kernel
-def _counting_sort(order: Ints, strata: Ints) -> tuple[Ints, Ints]:
-    edges = np.zeros(strata.max() + 2, dtype=np.int64)
-    for stratum in strata:
-        edges[stratum + 1] += 1
-    for at in range(1, len(edges)):
-        edges[at] += edges[at - 1]
-    position, grouped = edges.copy(), np.empty_like(order)
-    for i in order:
-        grouped[position[strata[i]]] = i
+def _counting_sort(order: Ints, edges: Ints, strata: Ints) -> None:
+    position = edges.copy()
+    for i in order.copy():
+        order[position[strata[i]]] = i
         position[strata[i]] += 1
-    return grouped, edges
 
 
 @kernel
-def _insertion_sort(order: Ints, edges: Ints, times: Floats) -> tuple[Floats, bool]:
-    """Sorts `order` in place. Returns the times in that order, and whether it finished within its moves."""
-    ranked, moves_left = np.empty(len(order)), _MOVES_PER_ROW * len(order)
+def _insertion_sort(order: Ints, ranked: Floats, edges: Ints, times: Floats) -> bool:
+    """Sorts `order`, and fills `ranked` with the times. Returns whether it finished within its moves."""
+    moves_left = _MOVES_PER_ROW * len(order)
     for stratum in range(len(edges) - 1):
         rows, values = order[edges[stratum] : edges[stratum + 1]], ranked[edges[stratum] : edges[stratum + 1]]
         highest = -np.inf
@@ -110,10 +185,10 @@ def _insertion_sort(order: Ints, edges: Ints, times: Floats) -> tuple[Floats, bo
             rows[at], values[at] = row, value
             moves_left -= rank - at
             if moves_left < 0:
-                return ranked, False
-    return ranked, True
+                return False
+    return True
 
 
-@kernel
+@callable_from_kernels
 def _is_after(time: float, row: int, other_time: float, other_row: int) -> bool:
     return time >= other_time and (time > other_time or row > other_row)

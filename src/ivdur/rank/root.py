@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -71,9 +72,17 @@ class Root:
         return Inversion(function.probe, critical, tie, self.unit).around(self.estimate)
 
     def of_draw(self, function: EstimatingFunction) -> float:
-        step = min(self.std_error(self.log_rank_variance), self.unit)
+        return root_near(function.score, *self.walk)
+
+    @cached_property
+    def walk(self) -> tuple[float, float, float]:
+        """Where a draw's search starts, the slope that it assumes, and the length of its steps."""
         slope = self.slope or -self.strength.difference * self.function.arms.person
-        return root_near(function.score, self.estimate, slope, step)
+        return (
+            float(self.estimate),
+            float(slope),
+            float(min(self.std_error(self.log_rank_variance), self.unit)),
+        )
 
 
 def strength_of(spells: Spells, received: Floats) -> Strength:

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.periods import Periods
+from ivdur.kernels import kernel
 
 
 class SegmentClock(NamedTuple):

@@ -6,7 +6,8 @@ are linear, so f1 Y0 - f0 Y1 is constant and ∫ (f1 Y0 - f0 Y1) / (Y0 + Y1) du 
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
+from ivdur.kernels import kernel
 from ivdur.rank.logrank import Arms, LogRank
 from ivdur.rank.ordering import rank_times
 

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, kernel
+from ivdur.arrays import Bools, Floats
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline
+from ivdur.kernels import kernel
 from ivdur.rank.recensoring import Recensoring
 
 # Maps each spell's time to its integrated hazard without treatment.
@@ -98,6 +99,11 @@ class Transformation:
             start, end, Reading(np.where(bounded, total, np.inf), treated), recensoring.floor, modifier
         )
 
+    @property
+    def is_linear(self) -> bool:
+        """Whether each U is one time, which like its limit is linear in exp(γ)."""
+        return self.end is self.start and self.ceiling is None and self.modifier is None
+
     def intervals(self, effect: float) -> tuple[Floats, Floats, Floats]:
         """The least and the greatest U, and the least U that the person's censoring time could map to."""
         start = _stretched(*self._scaled(self.start, effect))
@@ -110,7 +116,11 @@ class Transformation:
         """The recensored U and its exit indicator, with a spread exit at the middle of its period."""
         if self.end is self.start and self.ceiling is None:
             limit = self._scaled(self.limit, min(effect, self.floor))
-            return _recensored(*self._scaled(self.start, effect), *limit, event)
+            times, kept = np.empty(len(event)), np.empty(len(event), dtype=bool)
+            recensor(
+                *self._scaled(self.start, effect), *limit, event.view(np.uint8), times, kept.view(np.uint8)
+            )
+            return times, kept
         start, end, bound = self.intervals(effect)
         times = (start + end) / 2
         return np.minimum(times, bound), event & (times <= bound)
@@ -126,26 +136,25 @@ class Transformation:
         return reading.total, reading.treated * stretch, 1.0
 
 
-@kernel
 def _stretched(total: Floats, treated: Floats, by: float) -> Floats:
-    times = np.empty(len(total))
-    for i in range(len(total)):
-        times[i] = total[i] + treated[i] * by
+    times = treated * by
+    times += total
     return times
 
 
 @kernel
-def _recensored(
+def recensor(
     total: Floats,
     treated: Floats,
     by: float,
     limit: Floats,
     treated_limit: Floats,
     limit_by: float,
-    event: Bools,
-) -> tuple[Floats, Bools]:
-    times, kept = np.empty(len(total)), np.empty(len(total), dtype=np.bool_)
+    event: np.ndarray,
+    times: Floats,
+    kept: np.ndarray,
+) -> None:
+    """Fills `times` and `kept`."""
     for i in range(len(total)):
         time, bound = total[i] + treated[i] * by, limit[i] + treated_limit[i] * limit_by
         times[i], kept[i] = min(time, bound), event[i] & (time <= bound)
-    return times, kept

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from ivdur.rank.recensoring import Recensoring
 from ivdur.rank.regression import WaldFunction
 from ivdur.rank.root import Root
 from ivdur.rank.transform import plain_clock
-from ivdur.switching.ratios import adjusted_log_ratios
+from ivdur.rank.two_arms import log_hazard_ratio
+from ivdur.switching.ratios import adjusted_log_ratios, unswitched
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,12 @@ class SwitchingProblem:
     def bootstrap(self, root: Root, inference: Inference) -> tuple[Draws, Draws] | tuple[None, None]:
         """The draws of the effect, and those of the adjusted hazard ratio."""
 
-        def refit(drawn: Floats) -> Floats:
-            effect = root.of_draw(function := self.function(drawn))
-            return np.array([effect, math.exp(adjusted_log_ratios(function, [effect])[0])])
-
         both = bootstrap_within_arms(
-            self.spells, refit, ["treatment", "hazard_ratio"], inference, extra=self.modifier
+            self.spells,
+            partial(self._refit, root),
+            ["treatment", "hazard_ratio"],
+            inference,
+            extra=self.modifier,
         )
         if both is None:
             return None, None
@@ -54,3 +56,17 @@ class SwitchingProblem:
             replace(both, terms=both.terms[at : at + 1], values=both.values[:, [at]]) for at in (0, 1)
         )
         return effects, ratios
+
+    def _refit(self, root: Root, weights: Floats) -> Floats:
+        whole, effect = root.function, math.nan
+        # Unless censoring times are imputed anew, a draw has the sample's own transformation.
+        if self.test == "logrank" and not self.recensoring.imputes and whole.sweep:
+            effect = whole.sweep.root_of_draw(weights, *root.walk)
+        if math.isnan(effect):
+            effect = root.of_draw(function := self.function(weights))
+            log_ratio = adjusted_log_ratios(function, [effect])[0]
+        elif self.spells.covariate_names or self.spells.cluster is not None:
+            log_ratio = adjusted_log_ratios(self.function(weights), [effect])[0]
+        else:
+            log_ratio = log_hazard_ratio(*unswitched(whole, effect), whole.arms._replace(weights=weights))
+        return np.array([effect, math.exp(log_ratio)])

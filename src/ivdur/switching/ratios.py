@@ -9,27 +9,42 @@ from ivdur.arrays import Bools, Floats
 from ivdur.data.spells import Spells
 from ivdur.inference.estimates import Estimate, critical_value
 from ivdur.inference.sandwich import sum_of_squares
+from ivdur.kernels import kernel
 from ivdur.rank.cox import CoxRegression
 from ivdur.rank.estimating import EstimatingFunction, arms_of
 from ivdur.rank.logrank import log_rank, score_residuals
 from ivdur.rank.transform import LARGEST_EFFECT
+from ivdur.rank.two_arms import log_hazard_ratio
 
 
 def unswitched(function: EstimatingFunction, effect: float) -> tuple[Floats, Bools]:
     """The controls' recensored U, and the offered arm's with the treatment put back throughout."""
     spells, (untreated, event) = function.spells, function.durations(effect)
-    own = effect * spells.instrument * (1.0 if function.modifier is None else function.modifier)
-    speed = np.exp(np.clip(own, -LARGEST_EFFECT, LARGEST_EFFECT))
-    treated = np.minimum(untreated / speed, function.recensoring.timing.window)
-    times = untreated - treated * (speed - 1)
-    # Rounding must not break the ties of those whose times are as observed.
-    for kept in (spells.censor_time, spells.duration):
-        times = np.where(np.abs(times - kept) <= 1e-10 * times, kept, times)
-    return times, event
+    if function.modifier is None:
+        speed = np.where(spells.instrument, math.exp(min(max(effect, -LARGEST_EFFECT), LARGEST_EFFECT)), 1.0)
+    else:
+        speed = np.exp(
+            np.clip(effect * spells.instrument * function.modifier, -LARGEST_EFFECT, LARGEST_EFFECT)
+        )
+    _put_back(
+        untreated, speed, float(function.recensoring.timing.window), spells.censor_time, spells.duration
+    )
+    return untreated, event
+
+
+@kernel
+def _put_back(times: Floats, speed: Floats, window: float, censor_time: Floats, duration: Floats) -> None:
+    for i in range(len(times)):
+        time = times[i] - min(times[i] / speed[i], window) * (speed[i] - 1)
+        # Rounding must not break the ties of those whose times are as observed.
+        time = censor_time[i] if abs(time - censor_time[i]) <= 1e-10 * time else time
+        times[i] = duration[i] if abs(time - duration[i]) <= 1e-10 * time else time
 
 
 def adjusted_log_ratios(function: EstimatingFunction, effects: Iterable[float]) -> list[float]:
     """NaN where the ratio is not finite."""
+    if not function.spells.covariate_names:
+        return [log_hazard_ratio(*unswitched(function, effect), function.arms) for effect in effects]
     regression, start, ratios = CoxRegression(function.spells), None, []
     for effect in effects:
         found = regression.fit(*unswitched(function, effect), start)

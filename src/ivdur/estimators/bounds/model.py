@@ -15,11 +15,12 @@ from typing import Self
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, kernel
+from ivdur.arrays import Bools, Floats
 from ivdur.data.covariates import covariate_terms
 from ivdur.errors import OptionError, option
 from ivdur.estimators.bounds.cells import Cells
 from ivdur.hazard.timing import interval_label
+from ivdur.kernels import kernel
 from ivdur.toolkit.wording import did_you_mean
 
 Box = Mapping[str, tuple[float, float]]

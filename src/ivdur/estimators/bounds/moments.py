@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
 from ivdur.errors import EstimationError, option
 from ivdur.estimators.bounds.cells import Cells
 from ivdur.estimators.bounds.model import SurvivalModel
+from ivdur.kernels import kernel
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from typing import Self
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
+from ivdur.kernels import kernel
 from ivdur.rank.incidence import Incidence
 
 UNTREATED_CONTROLS, ALWAYS_TAKERS, NEVER_TAKERS, TREATED_OFFERED = range(4)

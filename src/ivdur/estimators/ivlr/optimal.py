@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.estimators.ivlr.equations import Equations
 from ivdur.estimators.ivlr.laguerre import SeriesDensity, fit_series
 from ivdur.estimators.ivlr.paths import Paths
 from ivdur.estimators.ivlr.risk import RiskSets, ScoreParts, Spans, Term
+from ivdur.kernels import kernel
 
 # The series can touch zero between two exits, where weights that divide by it would be unbounded (C5).
 _LEAST_HAZARD = 0.02  # times the mean hazard

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.periods import Periods
 from ivdur.data.spells import Spells
 from ivdur.estimators.ivlr.model import RankModel
+from ivdur.kernels import kernel
 from ivdur.rank.long_periods import POINTS_PER_PERIOD
 from ivdur.rank.segments import Position, SegmentClock, Segments, first_possible_end
 

@@ -11,8 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
+from ivdur.kernels import kernel
 from ivdur.rank.logrank import sorted_order
 
 

@@ -6,9 +6,10 @@ closed forms, and so has ∫ Y dΛ for a person whose own Y falls linearly.
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
 from ivdur.estimators.ivlr.paths import Transformed
+from ivdur.kernels import kernel
 from ivdur.rank.logrank import sorted_order
 from ivdur.rank.spread import break_points
 

@@ -10,7 +10,8 @@ import math
 import numpy as np
 from scipy.special import eval_hermitenorm, factorial
 
-from ivdur.arrays import Floats, Ints, kernel
+from ivdur.arrays import Floats, Ints
+from ivdur.kernels import kernel
 
 BANDWIDTHS = np.append(1.9 ** np.arange(9) / 100, np.inf)
 

@@ -11,10 +11,11 @@ from typing import Self
 import numpy as np
 from numpy.polynomial.legendre import legvander
 
-from ivdur.arrays import Floats, kernel
+from ivdur.arrays import Floats
 from ivdur.hazard.moments import LEAST_EXITS
 from ivdur.hazard.score_tests import SPARE_EXITS, Statistic, chi_squared
 from ivdur.hazard.timing import locate
+from ivdur.kernels import kernel
 from ivdur.rank.estimating import EstimatingFunction
 
 _DEGREE = 3

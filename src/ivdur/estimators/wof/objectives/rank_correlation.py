@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints, kernel
+from ivdur.arrays import Bools, Floats, Ints
 from ivdur.estimators.wof.compliers import ComplierWeights
 from ivdur.estimators.wof.objectives.scale import ScaledIndex
 from ivdur.estimators.wof.search import multistart_nelder_mead
 from ivdur.estimators.wof.solution import ObjectiveFit, Starts
+from ivdur.kernels import kernel
 from ivdur.optimise.nelder_mead import Rough, nelder_mead
 
 
