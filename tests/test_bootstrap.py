@@ -12,7 +12,7 @@ import pytest
 
 import ivdur
 from ivdur import EstimationError, OptionError
-from ivdur.inference import parallel
+from ivdur.inference import parallel, workers
 from ivdur.inference.bootstrap import Draws, Inference, Resampler, run_bootstrap
 
 VALUES = np.random.default_rng(0).normal(size=40)
@@ -112,7 +112,7 @@ def test_a_draw_depends_on_the_seed_and_its_number_alone():
 
 @pytest.mark.parametrize("platform", [sys.platform, "one without fork"])
 def test_draws_and_failures_are_the_same_on_any_number_of_cores(platform, monkeypatch):
-    monkeypatch.setattr(parallel, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
     one, three = (run_bootstrap(slow_mean, ["mean"], resampler(), inference(60, c)) for c in (1, 3))
     np.testing.assert_array_equal(one.values, three.values)
     assert one.failures == three.failures and len(one.failures) == np.isnan(one.values).sum() > 0

@@ -10,7 +10,7 @@ import ivdur
 import oracles
 from hazard.fitters import ESTIMATORS, fit
 from ivdur.hazard import checks, mimicry, score_tests
-from ivdur.hazard.moments import ResidualMoments
+from ivdur.hazard.moments import Layout
 
 
 def failed(result):
@@ -128,11 +128,11 @@ def test_the_heterogeneity_test_is_the_regression_of_one_on_its_moment_and_the_s
 )
 def test_sums_of_products_give_the_sandwich(keywords):
     model = fit("mph", oracles.shaped(6, 5000, frailty="two"), **keywords)._sensitivity
-    moments = ResidualMoments.of(model.fit)
-    size = sum(map(len, moments.groups))
-    quick = score_tests._among_people(model.fit, moments, size)
+    layout = Layout.of(model.fit)
+    size = sum(map(len, layout.groups))
+    quick = score_tests._among_people(model.fit, layout, size)
     for ours, slow in zip(
-        quick, score_tests._sandwiched(model.fit, moments, size, model.problem.noise), strict=True
+        quick, score_tests._sandwiched(model.fit, layout, size, model.problem.noise), strict=True
     ):
         assert ours == pytest.approx(slow, rel=1e-6, abs=1e-6)
 

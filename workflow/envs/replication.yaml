@@ -5,9 +5,11 @@ dependencies:
   - python>=3.11
   - pip
   - pip:
+      - cloudpickle==3.1.3
       - formulaic==1.2.2
       - jinja2==3.1.6
       - jsonschema==4.26.0
+      - loky==3.7.0
       - matplotlib==3.11.2
       - narwhals==2.31.0
       - numba==0.68.1

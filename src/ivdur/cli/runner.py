@@ -33,7 +33,10 @@ def estimate(function: str, file: str, keywords: dict[str, Any]) -> None:
     for at, (flag, path) in enumerate(paths.items()):
         if path in list(paths.values())[:at]:
             raise OptionError(f"--{flag} needs a file of its own, but {str(path)!r} is named twice.")
-    data = ivdur.read(file, **{name: keywords.pop(name) for name in READING if name in keywords})
+    from ivdur.data.files.reader import read_for
+
+    reading = {name: keywords.pop(name) for name in READING if name in keywords}
+    data = read_for(keywords, file, **reading)
     keywords |= {name: _split(text, data) for name, text in keywords.items() if isinstance(text, ColumnList)}
     # The summary and the JSON hold the warnings.
     with diverted(logging.NullHandler()):

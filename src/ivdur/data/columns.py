@@ -11,12 +11,13 @@ Messages cite a row by its label in the frame's index. A file reader leaves in `
     date_formats     {column: how its numbers count dates or time}
     date_order       of the day, month and year in dates that leave it open
     hint             what may explain a column that is not found
+    unread           the columns that were left in the file
 """
 
 import copy
 import re
 import unicodedata
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import NoReturn
 
@@ -66,6 +67,14 @@ def require_frame(data: object) -> None:
         )
 
 
+class Unread(dict[str, Callable[[], pd.Series]]):
+    """{column: a function that fetches it, indexed by row}."""
+
+    def __deepcopy__(self, memo: object) -> "Unread":
+        # pandas copies the attrs with every column that is looked at.
+        return self
+
+
 class Columns:
     """The used columns of a frame, with no missing value left.
 
@@ -88,6 +97,7 @@ class Columns:
         self._variable_labels = data.attrs.get("variable_labels", {})
         self._unclear = data.attrs.get("unclear", {})
         self._hint = data.attrs.get("hint", "")
+        self._unread = data.attrs.get("unread", Unread())
         # A view without the attrs, which pandas would copy with every column that is looked at.
         self._data = pd.DataFrame(data, copy=False)
         self._kept: Ints | None = None
@@ -159,12 +169,17 @@ class Columns:
     def all_names(self) -> list[Hashable]:
         """Every column, used or not, that its name picks out; and the index, if that has a name."""
         header, index = self._data.columns, self._data.index.name
-        single = list(header[~header.duplicated(keep=False)])
+        single = [*header[~header.duplicated(keep=False)], *self._unread]
         return single if index in (None, "row") or index in header else [*single, index]
 
     def any_series(self, name: Hashable, rows: Ints | None = None) -> pd.Series:
         """One of `all_names`, unchecked, in the rows in use or in some of them."""
-        column = self._data[name] if name in self._data.columns else self._data.index.to_series()
+        if name in self._data.columns:
+            column = self._data[name]
+        elif name in self._unread:
+            column = self._unread[name]().reindex(self._data.index)
+        else:
+            column = self._data.index.to_series()
         if self._kept is not None:
             rows = self._kept if rows is None else self._kept[rows]
         return column if rows is None else column.iloc[rows]
@@ -390,7 +405,8 @@ class Columns:
             if found:
                 return found[0], value
         name = spec.partition("=")[0]
-        self.fail(f"there is no column {name!r}. {did_you_mean(name, self._data.columns)}{self._hint}")
+        advice = did_you_mean(name, [*self._data.columns, *self._unread])
+        self.fail(f"there is no column {name!r}. {advice}{self._hint}")
 
     def _complete_rows(self, frame: pd.DataFrame, drop_missing: bool) -> pd.DataFrame:
         missing = {name: is_missing(column) for name, column in frame.items()}

@@ -1,7 +1,6 @@
 """What every estimator does to its data first: make it a pandas frame, keep rows, and turn dates into durations."""
 
-import re
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +9,7 @@ from pandas.api import types
 
 from ivdur.data.columns import folded, is_missing, matching_columns, require_frame
 from ivdur.data.dates.elapsed import as_elapsed
+from ivdur.data.mentions import Mentions
 from ivdur.data.selection import keep_rows
 from ivdur.errors import DataError
 from ivdur.toolkit.wording import listing
@@ -26,12 +26,11 @@ class Prepared:
 
 def prepare(given: object, keywords: Mapping[str, Any]) -> Prepared:
     """The user's frame is left as it is."""
-    data, where, mentioned = _as_pandas(given), keywords.get("where"), _mentions(keywords)
-    data = _with_index_levels(
-        data, f"{mentioned} {_mentions({'': list(where)}) if isinstance(where, Mapping) else ''}"
-    )
+    where, mentions = keywords.get("where"), Mentions.of(keywords)
+    data = _with_index_levels(_as_pandas(given), mentions)
+    mentioned = Mentions.of({name: value for name, value in keywords.items() if name != "where"})
     # Before rows are dropped, so that a No among those still tells that an empty cell is unknown.
-    flags = [name for name in data.columns.unique() if _is_among(name, mentioned) and _is_flag(data[name])]
+    flags = [name for name in data.columns.unique() if mentioned.names(name) and _is_flag(data[name])]
     data, facts = (data, []) if where is None else keep_rows(data, where)
     if flags:
         data = data.copy(deep=False)
@@ -55,24 +54,9 @@ def _as_pandas(data: Any) -> pd.DataFrame:
     return data
 
 
-def _mentions(keywords: Mapping[str, Any]) -> str:
-    """All text that may name a column."""
-    values = [
-        each
-        for value in keywords.values()
-        for each in (value if isinstance(value, list | tuple) else [value])
-    ]
-    return folded(" , ".join(value for value in values if isinstance(value, str)))
-
-
-def _is_among(name: Hashable, mentioned: str) -> bool:
-    word = folded(name)
-    return word in mentioned and bool(re.search(rf"(?<!\w){re.escape(word)}(?!\w)", mentioned))
-
-
-def _with_index_levels(data: pd.DataFrame, mentioned: str) -> pd.DataFrame:
+def _with_index_levels(data: pd.DataFrame, mentions: Mentions) -> pd.DataFrame:
     for level, name in enumerate(data.index.names):
-        if name is not None and _is_among(name, mentioned) and not matching_columns(data, str(name)):
+        if name is not None and mentions.names(name) and not matching_columns(data, str(name)):
             data = data.copy(deep=False)
             data[name] = data.index.get_level_values(level)
     return data

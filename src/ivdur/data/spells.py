@@ -2,13 +2,21 @@
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
+from ivdur.data.patterns import pattern_codes
 from ivdur.data.periods import Periods
 from ivdur.toolkit.choices import Grouped
+
+
+class Patterns(NamedTuple):
+    """Spells that differ in their covariates and weights alone, collapsed."""
+
+    spells: "Spells"  # one for each pattern, with the weight of all and no covariates
+    code: np.ndarray  # each spell's pattern
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,28 @@ class Spells:
         treated = self.treatment[:, None] > 0
         return Periods(np.arange(len(self)), np.zeros(len(self)), treated, self.instrument, self.covariates)
 
+    @cached_property
+    def patterns(self) -> Patterns | None:
+        """For spells without changes. None if they hardly repeat."""
+        flags = 2 * self.event.view(np.uint8) + self.instrument
+        code = pattern_codes([self.duration, self.censor_time, self.treatment, self.strata, flags])
+        if code is None:
+            return None
+        example = np.empty(code.max() + 1, dtype=np.int64)
+        example[code] = np.arange(len(code))
+        distinct = replace(
+            self.take(example),
+            covariates=np.empty((len(example), 0)),
+            covariate_names=(),
+            weights=np.bincount(code, self.weights).astype(float),
+        )
+        return Patterns(distinct, code.astype(np.uint32))
+
+    @cached_property
+    def spread(self) -> Self:
+        """With grouped exits spread over their periods."""
+        return replace(self, grouped="spread")
+
     @property
     def changes(self) -> bool:
         """Whether a spell is more than one period that is observed from its start."""
@@ -71,6 +101,10 @@ class Spells:
         history = self.history
         begun = np.arange(len(history)) >= self.opening[history.person]
         return begun & (history.start <= self.duration[history.person])
+
+    @property
+    def covariates_by_period(self) -> Floats:
+        return self.covariates if self.periods is None else self.periods.covariates
 
     @property
     def observed_covariates(self) -> Floats:
@@ -106,6 +140,13 @@ class Spells:
         every = {field.name: getattr(self, field.name) for field in fields(self)}
         taken: dict[str, Any] = {k: v.take(at, 0) for k, v in every.items() if isinstance(v, np.ndarray)}
         return replace(self, **taken, periods=None if self.periods is None else self.periods.take(at))
+
+    def part(self, rows: slice) -> Self:
+        """Shares its arrays with the whole."""
+        every = {field.name: getattr(self, field.name) for field in fields(self)}
+        taken: dict[str, Any] = {k: v[rows] for k, v in every.items() if isinstance(v, np.ndarray)}
+        periods = None if self.periods is None else self.periods.take(np.arange(*rows.indices(len(self))))
+        return replace(self, **taken, periods=periods)
 
     def reweighted(self, weights: Floats) -> Self:
         """The spells under new weights, less those whose weight is zero."""

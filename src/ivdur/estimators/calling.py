@@ -8,6 +8,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 from ivdur.data.preparing import prepare
 from ivdur.errors import KeywordError, option
 from ivdur.results.base import Result
+from ivdur.toolkit._notices import stage
 from ivdur.toolkit.keywords import why_not
 from ivdur.toolkit.logs import LOGGER
 
@@ -28,6 +29,7 @@ def public_estimator(estimator: Callable[_Keywords, _Result]) -> Callable[_Keywo
                 raise KeywordError(f"{option(keyword)} does not apply here: {reason}")
         data, *rest = arguments or [keywords.pop("data", None)]
         ready = prepare(data, keywords)
+        stage(len(ready.data), f"checking {len(ready.data):,} rows")
         result = cast(Callable[..., _Result], estimator)(ready.data, *rest, **ready.keywords)
         if ready.facts:
             result = replace(result, facts=(*ready.facts, *result.facts))

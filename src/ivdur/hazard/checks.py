@@ -15,6 +15,7 @@ from ivdur.hazard.problem import Effects, HazardProblem
 from ivdur.hazard.score_tests import Statistic, score_tests
 from ivdur.hazard.selection import VARIANCES_TRACED, smoothest_spline, traced
 from ivdur.inference.estimates import Caution, Check, format_number, format_p_value
+from ivdur.toolkit._notices import stage
 from ivdur.toolkit.wording import listing
 
 # Four checks at this level, with room for their error in small samples, stay below 5% together.
@@ -37,6 +38,7 @@ def judged(name: str, statistic: Statistic, advice: str, inapplicable: str) -> C
 
 
 def run_checks(problem: HazardProblem, fit: HazardFit) -> tuple[Check, ...]:
+    stage(len(fit.model.spells), "checking the model")
     model, tests = fit.model, score_tests(fit, None if problem.counts_people else problem.noise)
     names = [*model.treatment_terms, *model.spells.covariate_names]
     worst, automatic = tests.least_proportional, problem.specification.baseline == "auto"

@@ -1,6 +1,7 @@
 """A fitted hazard model: its estimates, and how they vary."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -76,6 +77,10 @@ class HazardFit:
             )
         return (*warnings, *(_unseen_past_warnings(self.model.spells) if self.points != 1 else ()))
 
+    def parts(self) -> Iterator["HazardFit"]:
+        """The same estimates, with the spells of each block of a large sample."""
+        return (replace(self, model=model) for model in self.model.parts())
+
     def gradients(self) -> Gradients:
         return self.model.likelihood(self.heterogeneity).gradients(self.maximum.parameters)
 
@@ -88,7 +93,16 @@ class HazardFit:
         `jacobian` holds the derivatives of other quantities than the terms.
         """
         jacobian = self.model.reported(self.jacobian()) if jacobian is None else jacobian
-        return self.gradients().along((jacobian @ inverse(-self.maximum.hessian)).T).T
+        directions = (jacobian @ inverse(-self.maximum.hessian)).T
+        return np.hstack([part.gradients().along(directions) for part in self.parts()]).T
+
+    def outer_covariance(self, jacobian: Floats) -> Floats:
+        """Σ weight × influence × influence', without the memory of a row for each spell."""
+        directions = jacobian @ inverse(-self.maximum.hessian)
+        return directions @ self._outer_products() @ directions.T
+
+    def _outer_products(self) -> Floats:
+        return np.sum([part.gradients().products(part.model.spells.weights) for part in self.parts()], axis=0)
 
     def covariance(self, variance: str) -> Floats:
         spells = self.model.spells
@@ -96,7 +110,7 @@ class HazardFit:
             return sum_of_squares(self.influence(), spells.weights, spells.cluster)
         information = -self.maximum.hessian
         if variance == "outer_product":
-            information = self.gradients().products(spells.weights)
+            information = self._outer_products()
         jacobian = self.model.reported(self.jacobian())
         return jacobian @ inverse(information) @ jacobian.T
 

@@ -1,12 +1,13 @@
 """A mixed proportional hazard model bound to its spells, and the reading of its parameters."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ivdur.arrays import Floats, Ints
+from ivdur.arrays import BLOCK_ROWS, Floats, Ints, blocks
 from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline, Spline, Steps
@@ -47,6 +48,7 @@ class HazardModel:
     centre: Floats
     spread: Floats
     strata: tuple[str, ...] = ()  # their labels, if each has its own baseline
+    longest: float | None = None  # for a part of a sample: the longest duration in the whole
 
     @classmethod
     def of(
@@ -69,6 +71,20 @@ class HazardModel:
         """The same parameterisation under new weights, so that this model's estimates serve as a start."""
         treatments = self.treatments.compress(weights != 0, axis=0)
         return replace(self, spells=self.spells.reweighted(weights), treatments=treatments)
+
+    def parts(self) -> Iterator["HazardModel"]:
+        """The model of each block of a large sample. Their likelihoods add up to the whole's.
+
+        Spells with changes stay in one part.
+        """
+        if len(self.spells) <= 2 * BLOCK_ROWS or self.spells.changes:
+            yield self
+            return
+        longest = float(self.spells.duration.max())
+        for own in blocks(len(self.spells)):
+            yield replace(
+                self, spells=self.spells.part(own), treatments=self.treatments[own], longest=longest
+            )
 
     @cached_property
     def effects(self) -> int:
@@ -102,7 +118,11 @@ class HazardModel:
     def all_leave_at_last(self) -> bool:
         """Whether nobody completes a period of the last piece, whose hazard the grouped likelihood sends to ∞."""
         knots, spells = self.timing.knots, self.spells
-        return spells.grouped == "spread" and bool(knots) and spells.duration.max() == knots[-1] + 0.5
+        return (
+            spells.grouped == "spread"
+            and bool(knots)
+            and (self.longest or spells.duration.max()) == knots[-1] + 0.5
+        )
 
     @cached_property
     def event(self) -> Floats:
@@ -191,7 +211,8 @@ class HazardModel:
 
     def objective(self, heterogeneity: Heterogeneity) -> Objective:
         """The likelihood, with whatever holds the baseline where the data do not."""
-        likelihood, baseline, size = self.likelihood(heterogeneity), self.baseline, self.baseline.size
+        baseline, size = self.baseline, self.baseline.size
+        likelihood = self._summed_likelihood(heterogeneity)
         if isinstance(baseline, Steps) and not self.all_leave_at_last:
             return likelihood
         restraint = baseline.barrier if isinstance(baseline, Spline) else baseline.anchor
@@ -208,6 +229,12 @@ class HazardModel:
             return Derivatives(value, gradient, hessian)
 
         return restrained
+
+    def _summed_likelihood(self, heterogeneity: Heterogeneity) -> Objective:
+        kept = [part.likelihood(heterogeneity) for part in self.parts()]
+        if len(kept) == 1:
+            return kept[0]
+        return lambda parameters: Derivatives.total(part(parameters) for part in kept)
 
     def integrated_at(self, parameters: Floats, times: Floats) -> tuple[Floats, Ints, Floats]:
         """The H that a spell would reach by each time: (times, patterns) at its pattern, times its risk.

@@ -35,7 +35,7 @@ class _BySpell(NamedTuple):
     covariates: Floats  # (k, n)
 
 
-class _Layout(NamedTuple):
+class Layout(NamedTuple):
     cuts: Floats
     shares: Floats  # of the exits before each cut
     gaps: Floats  # by which the cuts' residuals are weighted, to trace a trend in that share
@@ -43,6 +43,34 @@ class _Layout(NamedTuple):
     regressors: Ints  # positions among the treatments, then the covariates
     centres: Floats
     middle: Ints  # the cuts at which the arms are compared
+    inside_piece: Bools  # which cuts are no knots of a step baseline
+    treatments: int  # how many there are
+
+    @classmethod
+    def of(cls, fit: HazardFit) -> Self:
+        model, (cuts, shares, inside_piece) = fit.model, _cuts(fit.model)
+        weights, event, regressors = model.spells.weights, model.event, _regressors(model)
+        if _is_by_period(model):
+            weights, event = weights[model.spells.history.person], _exits_by_period(model)
+        counts = weights, event, LEAST_EXITS * model.weight_unit
+        centres, supported = np.hstack([_support(values, *counts) for values in regressors])
+        tested = np.flatnonzero(supported * len(cuts))
+        gaps, middle = (
+            np.gradient([0.0, *shares, 1.0])[1:-1],
+            np.flatnonzero((shares > 0.15) & (shares < 0.85)),
+        )
+        # A fitted distribution of V takes up the first moment of heterogeneity, so it is tested on a second too.
+        of_mixing = 1 + (fit.points != 1)
+        return cls(
+            cuts, shares, gaps, of_mixing, tested, centres[tested], middle, inside_piece, len(regressors[0])
+        )
+
+    @property
+    def groups(self) -> list[Ints]:
+        """The rows of each kind of moment."""
+        arms = int((self.regressors < self.treatments).sum()) * len(self.middle)
+        ends = np.cumsum([len(self.cuts), self.of_mixing, len(self.regressors), arms])
+        return np.split(np.arange(ends[-1]), ends[:-1])
 
 
 @dataclass(frozen=True)
@@ -50,49 +78,28 @@ class ResidualMoments:
     """Their rows are those at the cuts, of heterogeneity, of each regressor's trend, and of each arm by cut."""
 
     by_spell: _BySpell
-    layout: _Layout
-    inside_piece: Bools  # which cuts are no knots of a step baseline
+    layout: Layout
     summed: Floats | None = None  # every spell's moments, where `by_spell` holds periods
 
     @classmethod
-    def of(cls, fit: HazardFit) -> Self:
-        model, (cuts, shares, inside_piece) = fit.model, _cuts(fit.model)
-        by_period = model.spells.changes or bool(model.strata)
-        by_spell = _periods(fit, cuts) if by_period else _whole_spells(fit, cuts)
-        weights = model.spells.weights[model.spells.history.person] if by_period else model.spells.weights
-        counts = weights, by_spell.event, LEAST_EXITS * model.weight_unit
-        centres, supported = np.hstack(
-            [_support(values, *counts) for values in (by_spell.treatments, by_spell.covariates)]
-        )
-        tested = np.flatnonzero(supported * len(cuts))
-        gaps, middle = (
-            np.gradient([0.0, *shares, 1.0])[1:-1],
-            np.flatnonzero((shares > 0.15) & (shares < 0.85)),
-        )
-        # A fitted distribution of V takes up the first moment of heterogeneity, so it is tested on a second too.
-        layout = _Layout(cuts, shares, gaps, 1 + (fit.points != 1), tested, centres[tested], middle)
-        moments = cls(by_spell, layout, inside_piece)
-        return replace(moments, summed=moments._summed(fit)) if by_period else moments
-
-    @property
-    def groups(self) -> list[Ints]:
-        """The rows of each kind."""
-        layout = self.layout
-        arms = int((layout.regressors < len(self.by_spell.treatments)).sum()) * len(layout.middle)
-        ends = np.cumsum([len(layout.cuts), layout.of_mixing, len(layout.regressors), arms])
-        return np.split(np.arange(ends[-1]), ends[:-1])
+    def of(cls, fit: HazardFit, layout: Layout) -> Self:
+        """The `layout` may be that of a larger sample, of which the fit's spells are a part."""
+        if not _is_by_period(fit.model):
+            return cls(_whole_spells(fit, layout.cuts), layout)
+        moments = cls(_periods(fit, layout.cuts), layout)
+        return replace(moments, summed=moments._summed(fit))
 
     def fill(self, rows: Floats, first: int) -> Floats:
         """Write into `rows` the moments of the spells from `first` on."""
         if self.summed is None:
-            _fill(rows, first, *self.by_spell, *self.layout)
+            _fill(rows, first, *self.by_spell, *self.layout[:-2])
         else:
             rows[:] = self.summed[:, first : first + rows.shape[1]]
         return rows
 
     def _summed(self, fit: HazardFit) -> Floats:
         """The periods' moments add up to the spell's, but for those of heterogeneity, which weight its whole past."""
-        person, groups = fit.model.spells.history.person, self.groups
+        person, groups = fit.model.spells.history.person, self.layout.groups
         by_period = self.fill(np.empty((sum(map(len, groups)), len(person))), 0)
         rows = np.array([np.bincount(person, row) for row in by_period], dtype=float)
         expected, staying = _expected_exits(fit)
@@ -100,6 +107,16 @@ class ResidualMoments:
         layout = self.layout._replace(cuts=np.empty(0), regressors=np.empty(0, dtype=np.int64))
         rows[groups[1]] = replace(self, by_spell=spells, layout=layout).fill(rows[groups[1]], 0)
         return rows
+
+
+def _is_by_period(model: HazardModel) -> bool:
+    return model.spells.changes or bool(model.strata)
+
+
+def _exits_by_period(model: HazardModel) -> Floats:
+    event = np.zeros(len(model.spells.history))
+    event[model.spells.history.containing(model.spells.duration)] = model.event
+    return event
 
 
 def _whole_spells(fit: HazardFit, cuts: Floats) -> _BySpell:
@@ -130,8 +147,8 @@ def _periods(fit: HazardFit, cuts: Floats) -> _BySpell:
     def marginal(times: Floats) -> Floats:
         return fit.heterogeneity.marginal(fit.eta, np.maximum(offset + unchanged(times), 0))
 
-    at_begin, last, event = marginal(begin), periods.containing(spells.duration), none.copy()
-    expected, event[last] = marginal(end) - at_begin, model.event
+    at_begin, last, event = marginal(begin), periods.containing(spells.duration), _exits_by_period(model)
+    expected = marginal(end) - at_begin
     # A grouped exit also expects a part of its own period.
     expected[last] += _expected_exits(fit)[0] - np.bincount(person, expected)
     reached = np.array([marginal(np.maximum(cut, begin)) - at_begin for cut in cuts]).reshape(

@@ -23,6 +23,7 @@ from ivdur.hazard.timing import Timing
 from ivdur.inference.estimates import Check
 from ivdur.inference.sandwich import sum_of_squares
 from ivdur.optimise.newton import Maximum, maximise
+from ivdur.toolkit._notices import stage
 
 # Heterogeneity, or a further mass point, has to raise the log-likelihood by this much.
 LEAST_GAIN = 1e-3
@@ -98,6 +99,7 @@ class HazardProblem:
 
     def plain(self, model: HazardModel) -> HazardFit:
         """The fit without heterogeneity."""
+        stage(len(model.spells), f"fitting a hazard model with the baseline: {model.baseline.label}")
         best = self.maximise(model, MassPoints(1), model.neutral_start())
         require_finite_maximum(model, best)
         return HazardFit(model, MassPoints(1), best, (best.value,))
@@ -120,6 +122,7 @@ class HazardProblem:
         """Add points one at a time, up to `points` or for as long as they raise the likelihood."""
         model, asked, least = fit.model, self.specification, LEAST_GAIN * fit.model.weight_unit
         for count in range(fit.points + 1, (points or MAX_MASS_POINTS) + 1):
+            stage(len(model.spells), f"adding mass point {count}")
             starts = mixture_starts(fit, asked.starts, asked.seed)
             maxima = [self.maximise(model, MassPoints(count), start) for start in starts]
             # A run that is still creeping along a ridge counts only if it is clearly higher.
@@ -139,6 +142,7 @@ class HazardProblem:
         the plain fit, and falls back on it if that variance is zero.
         """
         model = near.model
+        stage(len(model.spells), f"adding heterogeneity: {family.label}")
         start = np.append(
             near.maximum.parameters[: model.size], np.full(family.size, np.log(_STARTING_VARIANCE))
         )

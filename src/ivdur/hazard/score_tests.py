@@ -13,7 +13,7 @@ from scipy.special import chdtrc
 
 from ivdur.arrays import Floats, Ints
 from ivdur.hazard.fit import HazardFit
-from ivdur.hazard.moments import ResidualMoments
+from ivdur.hazard.moments import Layout, ResidualMoments
 from ivdur.inference.sandwich import inverse
 
 # A variance is raised by that of this many exits, so that a moment which rests on fewer cannot fail.
@@ -40,11 +40,11 @@ class ScoreTests(NamedTuple):
 
 def score_tests(fit: HazardFit, noise: Noise | None) -> ScoreTests:
     """`noise` gives the covariance of the weighted sum of rows. It is None where weights count people."""
-    moments = ResidualMoments.of(fit)
-    at_cuts, at_mixing, at_trends, at_arms = groups = moments.groups
+    layout = Layout.of(fit)
+    at_cuts, at_mixing, at_trends, at_arms = groups = layout.groups
     size = sum(map(len, groups))
     totals, covariance, raw = (
-        _among_people(fit, moments, size) if noise is None else _sandwiched(fit, moments, size, noise)
+        _among_people(fit, layout, size) if noise is None else _sandwiched(fit, layout, size, noise)
     )
     spare = raw * SPARE_EXITS * fit.model.weight_unit / fit.model.exits
 
@@ -57,9 +57,9 @@ def score_tests(fit: HazardFit, noise: Noise | None) -> ScoreTests:
         half = heterogeneity.p_value / 2
         heterogeneity = heterogeneity._replace(p_value=half if totals[at_mixing[0]] > 0 else 1 - half)
     strength = (totals**2 / (np.diag(covariance) + spare + 1e-300))[at_trends]
-    worst = int(moments.layout.regressors[strength.argmax()]) if len(strength) else None
+    worst = int(layout.regressors[strength.argmax()]) if len(strength) else None
     return ScoreTests(
-        test(at_cuts[moments.inside_piece]), heterogeneity, test(at_trends), test(at_arms), worst
+        test(at_cuts[layout.inside_piece]), heterogeneity, test(at_trends), test(at_arms), worst
     )
 
 
@@ -74,35 +74,37 @@ def chi_squared(totals: Floats, covariance: Floats, spare: Floats) -> Statistic:
     return Statistic(value, float(chdtrc(kept.sum(), value)))
 
 
-def _among_people(fit: HazardFit, moments: ResidualMoments, size: int) -> tuple[Floats, Floats, Floats]:
+def _among_people(fit: HazardFit, layout: Layout, size: int) -> tuple[Floats, Floats, Floats]:
     """The moments' totals, their covariance given the estimates, and their variances had nothing been estimated.
 
     A moment's slope in the parameters is minus its covariance with their scores, so sums of products suffice.
     """
-    weights, gradients = fit.model.spells.weights, fit.gradients()
-    totals, raw, with_scores = (
-        np.zeros(size),
-        np.zeros((size, size)),
-        np.zeros((len(fit.maximum.parameters), size)),
-    )
+    count = len(fit.maximum.parameters)
+    totals, raw = np.zeros(size), np.zeros((size, size))
+    with_scores, of_scores = np.zeros((count, size)), np.zeros((count, count))
     # Every block passes over the table of the baseline's pieces, so many pieces call for long blocks.
-    length = max(_BLOCK, len(with_scores) ** 2 // 4)
-    for first in range(0, len(weights), length):
-        own = slice(first, first + length)
-        rows = moments.fill(np.empty((size, len(weights[own]))), first)
-        weighted = rows * weights[own]
-        totals += rows @ weights[own]
-        raw += weighted @ rows.T
-        with_scores += gradients.part(own).sums(weighted)
-    return totals, raw - with_scores.T @ inverse(gradients.products(weights)) @ with_scores, np.diag(raw)
+    length = max(_BLOCK, count**2 // 4)
+    for part in fit.parts():
+        weights, gradients, moments = (
+            part.model.spells.weights,
+            part.gradients(),
+            ResidualMoments.of(part, layout),
+        )
+        of_scores += gradients.products(weights)
+        for first in range(0, len(weights), length):
+            own = slice(first, first + length)
+            rows = moments.fill(np.empty((size, len(weights[own]))), first)
+            weighted = rows * weights[own]
+            totals += rows @ weights[own]
+            raw += weighted @ rows.T
+            with_scores += gradients.part(own).sums(weighted)
+    return totals, raw - with_scores.T @ inverse(of_scores) @ with_scores, np.diag(raw)
 
 
-def _sandwiched(
-    fit: HazardFit, moments: ResidualMoments, size: int, noise: Noise
-) -> tuple[Floats, Floats, Floats]:
+def _sandwiched(fit: HazardFit, layout: Layout, size: int, noise: Noise) -> tuple[Floats, Floats, Floats]:
     """As `_among_people`, from each spell's moments less what its scores explain."""
     weights, gradients = fit.model.spells.weights, fit.gradients()
-    rows = moments.fill(np.empty((size, len(weights))), 0)
+    rows = ResidualMoments.of(fit, layout).fill(np.empty((size, len(weights))), 0)
     totals, raw = rows @ weights, np.einsum("ij,ij,j->i", rows, rows, np.abs(weights)) * fit.model.weight_unit
     rows -= gradients.along(inverse(gradients.products(weights)) @ gradients.sums(rows * weights))
     return totals, noise(rows.T), raw

@@ -1,6 +1,6 @@
 """Newton's method with Levenberg-Marquardt damping, for likelihoods that need not be concave."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +19,11 @@ class Derivatives(NamedTuple):
     value: float
     gradient: Floats
     hessian: Floats
+
+    @classmethod
+    def total(cls, parts: Iterable["Derivatives"]) -> "Derivatives":
+        values, gradients, hessians = zip(*parts, strict=True)
+        return cls(float(sum(values)), np.sum(gradients, axis=0), np.sum(hessians, axis=0))
 
 
 Objective = Callable[[Floats], Derivatives]

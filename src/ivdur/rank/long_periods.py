@@ -6,39 +6,58 @@ exits are laid out again as a Weibull distribution of U would have them. See doc
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.optimize import minimize
 
-from ivdur.arrays import Bools, Floats
+from ivdur.arrays import Bools, Floats, Ints, blocks
 from ivdur.data.spells import Spells
 from ivdur.errors import option
+from ivdur.optimise.newton import Derivatives, maximise
+from ivdur.rank.spread import POINTS_PER_PERIOD
 
-POINTS_PER_PERIOD = 4  # that stand for a spread exit
 _NOTABLE_BIAS = 0.5  # in standard errors. It takes the coverage of a 95% interval down to 92%.
+_WIDEST_LOG_SHAPE = 3.0
 
 
-def weight_changes(start: Floats, end: Floats, bound: Floats, spells: Spells) -> Floats:
-    """What each point's weight gains under the Weibull layout. An exit has several points, in order of time.
+class Layout(NamedTuple):
+    """A Weibull distribution of U over `unit`."""
 
-    U lies between `start` and `end`, and is recensored at `bound`.
-    """
-    event, weights = spells.event, spells.weights
-    unit = np.average(end, weights=weights)
-    log_start, log_end = _log(start / unit), _log(end / unit)
-    seen = event & (end <= bound)
-    level, shape = _weibull(
-        np.minimum(log_start, _log(bound / unit)), log_end, seen, weights / weights.mean()
-    )
-    edges = np.linspace(start[event], end[event], POINTS_PER_PERIOD + 1, axis=1)
-    hazard = _integrated_hazard(level, shape, _log(edges / unit))
-    gone = -np.expm1(hazard[:, :1] - hazard)
-    even = np.full((len(gone), POINTS_PER_PERIOD), 1 / POINTS_PER_PERIOD)
-    shares = np.divide(np.diff(gone), gone[:, -1:], out=even.copy(), where=gone[:, -1:] > 1e-12)
-    of_exit = np.repeat(event, np.where(event, POINTS_PER_PERIOD, 1))
-    changes = np.zeros(len(of_exit))
-    changes[of_exit] = (weights[event, None] * (shares - even)).ravel()
-    return changes
+    unit: float
+    level: float
+    shape: float
+
+    @classmethod
+    def of(cls, start: Floats, end: Floats, bound: Floats, spells: Spells) -> Self:
+        """By maximum likelihood. U lies between `start` and `end`, and is recensored at `bound`."""
+        unit, person, parts = float(np.average(end, weights=spells.weights)), spells.weights.mean(), []
+        for own in blocks(len(spells)):
+            seen, weights = spells.event[own] & (end[own] <= bound[own]), spells.weights[own] / person
+            log_start = _log(np.minimum(start[own], bound[own]) / unit)
+            parts.append((log_start, weights, np.flatnonzero(seen), _log(end[own][seen] / unit)))
+
+        def likelihood(parameters: Floats) -> Derivatives:
+            level, log_shape = parameters
+            if abs(log_shape) > _WIDEST_LOG_SHAPE:
+                return Derivatives(-math.inf, np.zeros(2), np.zeros((2, 2)))
+            # A weak pull towards a constant hazard settles the shape where one or two periods cannot.
+            pull = Derivatives(-(log_shape**2), np.array([0, -2 * log_shape]), np.diag([0.0, -2.0]))
+            return Derivatives.total([pull, *(_weibull(level, math.exp(log_shape), *part) for part in parts)])
+
+        level, log_shape = maximise(likelihood, np.zeros(2), 1e6 * len(spells)).parameters
+        return cls(unit, float(level), math.exp(log_shape))
+
+    def weight_changes(self, start: Floats, end: Floats, event: Bools, weights: Floats) -> Floats:
+        """What each point's weight gains under this layout. An exit has several points, in order of time."""
+        edges = np.linspace(start[event], end[event], POINTS_PER_PERIOD + 1)
+        hazard = _integrated_hazard(self.level, self.shape, _log(edges / self.unit))
+        gone = -np.expm1(hazard[0] - hazard)
+        even = np.full((POINTS_PER_PERIOD, gone.shape[1]), 1 / POINTS_PER_PERIOD)
+        shares = np.divide(np.diff(gone, axis=0), gone[-1], out=even.copy(), where=gone[-1] > 1e-12)
+        of_exit = np.repeat(event, np.where(event, POINTS_PER_PERIOD, 1))
+        changes = np.zeros(len(of_exit))
+        changes[of_exit] = (weights[event] * (shares - even)).T.ravel()
+        return changes
 
 
 def _log(times: Floats) -> Floats:
@@ -49,26 +68,23 @@ def _integrated_hazard(level: float, shape: float, log_times: Floats) -> Floats:
     return np.exp(np.clip(level + shape * log_times, -200, 50))
 
 
-def _weibull(log_start: Floats, log_end: Floats, seen: Bools, weights: Floats) -> tuple[float, float]:
-    """Level and shape by maximum likelihood. All outlast their start, and those `seen` exit before their end."""
-    log_end, exit_weights = log_end[seen], weights[seen]
+def _weibull(
+    level: float, shape: float, log_start: Floats, weights: Floats, seen: Ints, log_end: Floats
+) -> Derivatives:
+    """In the level and the log shape. All outlast their start, and those `seen` exit before their end."""
 
-    def loss(parameters: Floats) -> tuple[float, Floats]:
-        level, log_shape = parameters
-        shape = math.exp(log_shape)
-        before, after = (_integrated_hazard(level, shape, times) for times in (log_start, log_end))
-        within = np.maximum(after - before[seen], 1e-100)
-        leaving = -np.expm1(-within)
-        by_within, spent = exit_weights * (1 - leaving) / leaving, weights * before
-        by_shape = spent @ log_start - by_within @ (after * log_end - (before * log_start)[seen])
-        # A weak pull towards a constant hazard settles the shape where one or two periods cannot.
-        value = spent.sum() - exit_weights @ np.log(leaving) + log_shape**2
-        gradient = np.array([spent.sum() - by_within @ within, shape * by_shape + 2 * log_shape])
-        return value / len(weights), gradient / len(weights)
+    def hazard_and_slopes(log_times: Floats) -> Floats:
+        """H, and its first two derivatives in the log shape."""
+        hazard, scaled = _integrated_hazard(level, shape, log_times), shape * log_times
+        return np.array([hazard, hazard * scaled, hazard * scaled * (1 + scaled)])
 
-    limits, precision = [(-30, 30), (-3, 3)], {"ftol": 1e-6}
-    level, log_shape = minimize(loss, [0, 0], jac=True, method="SLSQP", bounds=limits, options=precision).x
-    return float(level), math.exp(log_shape)
+    before, exits = hazard_and_slopes(log_start), weights[seen]
+    within = hazard_and_slopes(log_end) - before.take(seen, axis=1)
+    leaving = -np.expm1(-np.maximum(within[0], 1e-100))
+    odds, spent = (1 - leaving) / leaving, before @ weights
+    first = within @ (exits * odds) - spent
+    hessian = np.array([first[:2], first[1:]]) - (within[:2] * (exits * odds / leaving)) @ within[:2].T
+    return Derivatives(float(exits @ np.log(leaving) - spent[0]), first[:2], hessian)
 
 
 def share_leaving(spells: Spells) -> float:

@@ -14,6 +14,7 @@ from ivdur.inference.strength import Strength
 from ivdur.optimise.roots import Scan, parse_range, root_near
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.imputation import ImputedSpells, owners_of, people_of, variance_of_sum
+from ivdur.toolkit._notices import stage
 
 PAST_THE_ROOT = 1e-8  # so that the side of a jump does not hang on the solver's last digit
 
@@ -33,6 +34,7 @@ class Root:
     @classmethod
     def of(cls, function: EstimatingFunction, search_range: Sequence[float]) -> "Root":
         spells, modifier = function.spells, function.modifier
+        stage(len(spells), "solving for the effect")
         unit = 1.0 if modifier is None else 1 / float(modifier[spells.treatment > 0].max())
         received = spells.treatment if modifier is None else spells.treatment * modifier * unit
         strength = strength_of(spells, received)
@@ -68,6 +70,7 @@ class Root:
 
     def confidence_set(self, critical: float) -> ConfidenceSet:
         function = self.function
+        stage(len(function.spells), "inverting the test")
         tie = largest_tie(function.spells) / function.arms.person
         return Inversion(function.probe, critical, tie, self.unit).around(self.estimate)
 

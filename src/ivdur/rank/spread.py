@@ -4,12 +4,44 @@ Between two ends of intervals, exits occur at constant rates f0 and f1 and the n
 are linear, so f1 Y0 - f0 Y1 is constant and ∫ (f1 Y0 - f0 Y1) / (Y0 + Y1) du has a closed form.
 """
 
+from typing import NamedTuple, Self
+
 import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.kernels import kernel
-from ivdur.rank.logrank import Arms, LogRank
+from ivdur.rank.logrank import Arms, LogRank, score_residuals
 from ivdur.rank.ordering import rank_times
+
+POINTS_PER_PERIOD = 4  # that stand for a spread exit
+
+
+class Points(NamedTuple):
+    """Evenly spaced points in each exit's interval, and one for each censored spell, recensored."""
+
+    times: Floats
+    event: Bools
+    owner: Ints
+    pieces: Ints  # by spell: how many it has
+
+    @classmethod
+    def of(cls, start: Floats, end: Floats, bound: Floats, event: Bools) -> Self:
+        pieces = np.where(event, POINTS_PER_PERIOD, 1)
+        owner = np.repeat(np.arange(len(pieces)), pieces)
+        position = (np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner] + 0.5) / pieces[owner]
+        times, bound = start[owner] + position * (end - start)[owner], bound[owner]
+        return cls(np.minimum(times, bound), event[owner] & (times <= bound), owner, pieces)
+
+    def residuals(self, arms: Arms) -> Floats:
+        """Of each point, where `arms` are those of the spells."""
+        (offered, weights, strata, stratified, _), owner = arms, self.owner
+        own = Arms(
+            offered[owner],
+            (weights / self.pieces)[owner],
+            strata[owner] if stratified else strata,
+            stratified,
+        )
+        return score_residuals(self.times, self.event, own)
 
 
 def spread_log_rank(start: Floats, end: Floats, bound: Floats, event: Bools, arms: Arms) -> LogRank:
@@ -17,20 +49,9 @@ def spread_log_rank(start: Floats, end: Floats, bound: Floats, event: Bools, arm
     times, owner, censored, rate_change = break_points(start, end, bound, event, arms.weights)
     strata = arms.strata[owner] if arms.stratified else arms.strata
     order, times, edges = rank_times(times, strata, arms.stratified)
-    # Gathered one by one, the arrays' cache misses overlap, which halves the time in large samples.
-    offered = _gathered(_gathered(arms.offered.view(np.uint8), owner), order)
-    score, variance, exits = _integrate(
-        times, edges, _gathered(censored, order), _gathered(rate_change, order), offered
-    )
+    offered = arms.offered.view(np.uint8)
+    score, variance, exits = _integrate(order, times, edges, owner, censored, rate_change, offered)
     return LogRank(score, variance * arms.person, exits)
-
-
-@kernel
-def _gathered(values: np.ndarray, rows: Ints) -> np.ndarray:
-    taken = np.empty(len(rows), dtype=values.dtype)
-    for at in range(len(rows)):
-        taken[at] = values[np.uint64(rows[at])]
-    return taken
 
 
 @kernel
@@ -58,15 +79,21 @@ def break_points(
 
 @kernel
 def _integrate(
-    times: Floats, edges: Ints, censored: Floats, rate_change: Floats, arm: np.ndarray
+    order: Ints,
+    times: Floats,
+    edges: Ints,
+    owner: Ints,
+    censored: Floats,
+    rate_change: Floats,
+    arm: np.ndarray,
 ) -> tuple[float, float, float]:
     score = variance = all_exits = 0.0
     for stratum in range(len(edges) - 1):
         at_risk = offered_at_risk = rate = offered_rate = 0.0
         open_intervals = 0
         for rank in range(edges[stratum + 1] - 1, edges[stratum], -1):
-            i = np.uint64(rank)
-            offered, width = arm[i], times[i] - times[np.uint64(rank - 1)]
+            i, width = np.uint64(order[np.uint64(rank)]), times[np.uint64(rank)] - times[np.uint64(rank - 1)]
+            offered = arm[np.uint64(owner[i])]
             at_risk += censored[i]
             offered_at_risk += censored[i] * offered
             rate += rate_change[i]

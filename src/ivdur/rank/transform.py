@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -36,6 +36,10 @@ class HazardClock:
     def of(cls, baseline: Baseline, log_baseline: Floats, covariates: Floats, beta: Floats) -> "HazardClock":
         risk = np.exp(_linear_index(log_baseline[0], covariates, beta))
         return cls(baseline, log_baseline - log_baseline[0], risk, beta)
+
+    def reshaped(self, log_baseline: Floats) -> "HazardClock":
+        """Under another baseline with the same first parameter."""
+        return replace(self, shape=log_baseline - log_baseline[0])
 
     def __call__(self, times: Floats) -> Floats:
         """For spells of one period each."""

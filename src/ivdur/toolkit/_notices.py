@@ -3,7 +3,7 @@
 import sys
 import time
 
-LARGE = 1_000_000  # rows, from which a fit reports its stages
+LARGE = 400_000  # rows, from which a fit reports its stages
 
 _always = False
 

@@ -3,6 +3,7 @@
 A column that cannot be settled stays text, with the reason in `Table.unclear`. It stops a fit only if used.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,7 +26,7 @@ class Table:
 
     names: list[str]
     columns: list[Text | pd.Series]
-    rows: Ints  # the number by which the user knows each row
+    rows: Ints | range  # the number by which the user knows each row
     places: list[int] = field(default_factory=list)  # where each column stands in the file
     delimiter: str | None = None
     stored: dict[int, np.ndarray] = field(default_factory=dict)  # a sheet's true numbers, beside its text
@@ -36,6 +37,7 @@ class Table:
     cautions: dict[str, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     hint: str = ""
+    unread: dict[str, Callable[[], pd.Series]] = field(default_factory=dict)  # how to fetch each, by row
 
 
 @dataclass(frozen=True)

@@ -68,7 +68,7 @@ def read_text(path: Path, encoding: str | None, delimiter: str | None, header_ro
     for at, column in enumerate(columns):
         columns[at] = cells.trimmed(column)
     table, kept = layout.table_below(header, columns, numbers, widths != usual)
-    _refuse_ragged(header, columns, usual, table.rows, kept, widths[kept], spills[kept])
+    _refuse_ragged(header, columns, usual, np.asarray(table.rows), kept, widths[kept], spills[kept])
     table.delimiter = delimiter
     if len(table.names) == 1:
         table.hint += f" The file was read as one column; if it has more, give {option('delimiter')}."
@@ -78,7 +78,7 @@ def read_text(path: Path, encoding: str | None, delimiter: str | None, header_ro
             if (at := pc.index(pc.match_substring_regex(column, _GARBLED), True).as_py()) >= 0:
                 table.cautions[name] = (
                     f"was read as Windows-1252, which gives {column[at].as_py()[:40]!r} in row "
-                    f"{table.rows[at]}. If that is garbled, name the file's {option('encoding')}."
+                    f"{np.asarray(table.rows)[at]}. If that is garbled, name the file's {option('encoding')}."
                 )
     return table
 

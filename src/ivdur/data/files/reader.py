@@ -3,14 +3,15 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 
 from ivdur import options
+from ivdur.data.columns import Unread
 from ivdur.data.files.conversion import Table, settle
 from ivdur.data.files.decoding import check_encoding
 from ivdur.data.files.delimited import check_delimiter, read_text
@@ -20,6 +21,7 @@ from ivdur.data.files.r_data import read_r
 from ivdur.data.files.typed import read_parquet, read_statistical
 from ivdur.data.files.unpacking import unpacked
 from ivdur.data.files.workbooks import read_workbook
+from ivdur.data.mentions import Mentions
 from ivdur.errors import DataError, OptionError, option
 from ivdur.toolkit.choices import DateOrder
 from ivdur.toolkit.wording import did_you_mean
@@ -71,6 +73,20 @@ def read(
         >>> data.index.tolist(), data["weeks"].dtype
         ([2, 3, 4], dtype('float64'))
     """
+    return read_for(None, path, sheet, header_row, delimiter, decimal, encoding, date_order)
+
+
+def read_for(
+    keywords: Mapping[str, Any] | None,
+    path: str | os.PathLike[str],
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+    delimiter: str | None = None,
+    decimal: Literal[".", ","] | None = None,
+    encoding: str | None = None,
+    date_order: DateOrder | None = None,
+) -> pd.DataFrame:
+    """As `read`. Given a fit's `keywords`, it reads only those columns of a Parquet file that they name."""
     if not isinstance(path, str | os.PathLike):
         raise OptionError(f"read takes the path of a file, not a {type(path).__name__}.")
     if header_row is not None:
@@ -87,7 +103,10 @@ def read(
     source = os.fspath(path)
     try:
         with _seekable(source) as given, unpacked(given) as file:
-            table = _table(file, sheet, header_row, delimiter, encoding)
+            # The copy of a pipe or of an archive's content will be gone when a check asks for more.
+            lasting = file == given and not Path(source).is_fifo()
+            wanted = Mentions.of(keywords).names if keywords is not None and lasting else None
+            table = _table(file, sheet, header_row, delimiter, encoding, wanted)
         if not len(table.rows) or not table.names:
             raise DataError("the table is empty: it has no rows of data. Check that it is the right one.")
     except DataError as error:
@@ -95,6 +114,9 @@ def read(
     except OSError as error:
         raise DataError(f"{source}: the file cannot be read ({error.strerror or error}).") from None
     settle(table, decimal)
+    if table.unclear and table.unread:
+        # Another column may show which sign is the decimal mark.
+        return read_for(None, path, decimal=decimal, date_order=date_order)
     return _frame(table, source, date_order)
 
 
@@ -119,7 +141,12 @@ def _seekable(source: str) -> Iterator[Path]:
 
 
 def _table(
-    file: Path, sheet: str | int | None, header_row: int | None, delimiter: str | None, encoding: str | None
+    file: Path,
+    sheet: str | int | None,
+    header_row: int | None,
+    delimiter: str | None,
+    encoding: str | None,
+    wanted: Callable[[str], bool] | None,
 ) -> Table:
     require_within_limits(size=file.stat().st_size)
     kind = format_of(file)
@@ -133,7 +160,7 @@ def _table(
         return read_workbook(file, sheet, header_row)
     if kind == "R":
         return read_r(file, encoding)
-    return read_parquet(file) if kind == "Parquet" else read_statistical(file, kind, encoding)
+    return read_parquet(file, wanted) if kind == "Parquet" else read_statistical(file, kind, encoding)
 
 
 def _frame(table: Table, source: str, date_order: str | None) -> pd.DataFrame:
@@ -152,4 +179,6 @@ def _frame(table: Table, source: str, date_order: str | None) -> pd.DataFrame:
         "date_formats": table.date_formats,
         "date_order": date_order,
     }
+    if table.unread:
+        frame.attrs["unread"] = Unread(table.unread)
     return frame

@@ -3,8 +3,9 @@
 import mmap
 import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 import pandas as pd
@@ -13,26 +14,57 @@ import pyarrow as pa
 from ivdur.data.dates.stored import count_of
 from ivdur.data.files import cells
 from ivdur.data.files.cells import Text
-from ivdur.data.files.conversion import Table
+from ivdur.data.files.conversion import Table, settle
 from ivdur.data.files.formats import damaged
 from ivdur.data.files.limits import require_within_limits
 from ivdur.errors import DataError, option
 
+if TYPE_CHECKING:
+    from pyarrow.parquet import ParquetFile
+
 _CARD = 80  # a transport file is a stack of punched cards
 
 
-def read_parquet(path: Path) -> Table:
+def read_parquet(path: Path, wanted: Callable[[str], bool] | None = None) -> Table:
+    """A column that is not `wanted` stays on disk until a check asks for it."""
     from pyarrow import parquet
 
     try:
         with path.open("rb") as handle:
             file = parquet.ParquetFile(handle)
             require_within_limits(rows=file.metadata.num_rows, columns=file.metadata.num_columns)
-            stored = file.read()
+            stored = file.schema_arrow.names
+            names = [name.strip(cells.SPACES) for name in stored]
+            # A name with a period may stand for part of a nested column.
+            by_name = len(set(names)) == len(names) and not any(
+                map(pa.types.is_nested, file.schema_arrow.types)
+            )
+            if by_name:
+                kept = [at for at, name in enumerate(names) if wanted is None or wanted(name)]
+                kept = kept or list(range(min(len(names), 1)))
+                columns = [_read_column(file, stored[at]) for at in kept]
+            else:
+                kept, columns = list(range(len(names))), list(map(_from_arrow, file.read().columns))
     except (pa.ArrowException, OSError) as error:
         raise damaged("Parquet", error) from None
-    names = [name.strip(cells.SPACES) for name in stored.column_names]
-    return Table(names, list(map(_from_arrow, stored.columns)), np.arange(stored.num_rows) + 1)
+    table = Table([names[at] for at in kept], columns, range(1, file.metadata.num_rows + 1))
+    table.unread = {name: partial(_fetched, path, own) for name, own in zip(names, stored, strict=True)}
+    for name in table.names:
+        table.unread.pop(name, None)
+    return table
+
+
+def _read_column(file: "ParquetFile", name: str) -> Text | pd.Series:
+    """One at a time, so that the file's columns and the frame's are never all in memory together."""
+    column = _from_arrow(file.read([name], use_threads=False).column(0))
+    pa.default_memory_pool().release_unused()
+    return column
+
+
+def _fetched(path: Path, name: str) -> pd.Series:
+    table = read_parquet(path, name.strip(cells.SPACES).__eq__)
+    settle(table, None)
+    return cast(pd.Series, table.columns[0]).set_axis(table.rows)
 
 
 def _from_arrow(column: pa.ChunkedArray) -> Text | pd.Series:

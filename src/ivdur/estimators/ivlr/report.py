@@ -18,7 +18,7 @@ from ivdur.inference.estimates import critical_value, estimate_rows, format_numb
 from ivdur.inference.sandwich import invert
 from ivdur.rank.censoring_checks import censoring_warnings
 from ivdur.rank.imputation import people_of
-from ivdur.rank.long_periods import long_period_warnings, weight_changes
+from ivdur.rank.long_periods import Layout, long_period_warnings
 from ivdur.results.arms import (
     arm_facts,
     design_warnings,
@@ -173,7 +173,8 @@ def _period_warnings(stage: Stage, errors: Floats) -> list[str]:
     if paths.people.grouped == "midpoint":
         shift = inverse @ equations.smooth_score(theta)
         equations = replace(equations, paths=paths.spread())
-    changes = weight_changes(*paths.transform(theta, spread=True)[:3], paths.people)
+    (start, end, bound), people = paths.transform(theta, spread=True)[:3], paths.people
+    changes = Layout.of(start, end, bound, people).weight_changes(start, end, people.event, people.weights)
     bias = inverse @ (changes @ equations.moments(theta).residuals)
     return long_period_warnings(paths.people, paths.model.terms, bias / units, shift / units, errors)
 

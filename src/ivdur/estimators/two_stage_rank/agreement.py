@@ -17,6 +17,7 @@ from ivdur.hazard.score_tests import SPARE_EXITS, Statistic, chi_squared
 from ivdur.hazard.timing import locate
 from ivdur.kernels import kernel
 from ivdur.rank.estimating import EstimatingFunction
+from ivdur.rank.tally import Tally
 
 _DEGREE = 3
 _BINS = 32
@@ -27,7 +28,7 @@ _POINTS_PER_PERIOD = 4
 class Agreement:
     grid: Floats
     table: Floats  # (grid, 2, polynomials): each weight g, and its integral over the pooled hazard
-    contrast: Floats  # the offer less its mean in the stratum
+    offered: Floats  # the offered share of each stratum
     exits: float  # how many people's
 
     @classmethod
@@ -57,19 +58,29 @@ class Agreement:
             [0 * weighting[0], *(steps[:, None] * (weighting[1:] + weighting[:-1]) / 2)], axis=0
         )
         offered, size = (np.bincount(spells.strata, weights * each) for each in (spells.instrument, 1.0))
-        contrast = 1.0 * spells.instrument - offered[spells.strata] / size[spells.strata]
-        return cls(grid, np.stack([weighting, integral], axis=1), contrast, exits)
+        return cls(grid, np.stack([weighting, integral], axis=1), offered / np.maximum(size, 1e-300), exits)
 
     def residuals(self, function: EstimatingFunction, effect: float) -> Floats:
         """(n, polynomials): what each spell adds to the statistics, before weighting."""
-        start, end, bound = function.transformation.intervals(effect)
-        first = locate(self.grid, np.minimum(start, bound))
-        return _residuals(
-            start, end, bound, function.spells.event, first, self.grid, self.table, self.contrast
+        spells, (start, end, bound) = function.spells, function.intervals(effect)
+        first, contrast = (
+            locate(self.grid, np.minimum(start, bound)),
+            spells.instrument - self.offered[spells.strata],
         )
+        return _residuals(start, end, bound, spells.event, first, self.grid, self.table, contrast)
 
-    def totals(self, function: EstimatingFunction, effect: float) -> Floats:
-        return function.spells.weights @ self.residuals(function, effect)
+    def totals(self, function: EstimatingFunction, effect: float, tally: Tally | None) -> Floats:
+        """`tally` is the function's at this effect."""
+        if tally is None:
+            return function.spells.weights @ self.residuals(function, effect)
+        contrast = np.array([0.0, 1.0]) - self.offered[:, None]
+        exits, censored = (np.tensordot(contrast, each, 2) for each in (tally.exits, tally.censored))
+        middles = (tally.nodes[1:] + tally.nodes[:-1]) / 2
+        weighting, integral = (
+            np.array([np.interp(middles, self.grid, column) for column in self.table[:, kind].T])
+            for kind in (0, 1)
+        )
+        return weighting @ exits - integral @ (exits + censored)
 
     def test(self, totals: Floats, covariance: Floats, slopes: Floats) -> Statistic:
         """Only contrasts that a change of the effects, with a row of `slopes` each, would leave alone count."""

@@ -126,7 +126,9 @@ class TwoStageProblem(HazardProblem):
         second = self.recensoring.completed(
             second if weights is None else second.reweighted(weights[self.compared])
         )
-        clock = HazardClock.of(fit.model.baseline, known.log_baseline, second.history.covariates, known.beta)
+        clock = HazardClock.of(
+            fit.model.baseline, known.log_baseline, second.covariates_by_period, known.beta
+        )
         return EstimatingFunction(second, clock, self.recensoring)
 
     def solve(self, fit: HazardFit, *, check: bool) -> SecondStage:
@@ -135,13 +137,17 @@ class TwoStageProblem(HazardProblem):
         smooth, effects, count = root.function.smoothed(), root.effects, len(root.effects)
         agreement = Agreement.of(*equations_at(root.function, effects)[-1]) if check else None
 
-        def statistics(beta: Floats, log_baseline: Floats) -> Floats:
-            clock = HazardClock.of(fit.model.baseline, log_baseline, smooth.spells.history.covariates, beta)
+        def statistics(clock: HazardClock) -> Floats:
             equations = equations_at(replace(smooth, clock=clock), effects)
-            scores = [equation.score(effect) for equation, effect in equations]
-            return np.append(scores, agreement.totals(*equations[-1]) if agreement else [])
+            # Secants need no exact steps, so a large sample is tallied whatever its durations.
+            tallies = [equation.tally(effect) for equation, effect in equations]
+            scores = [
+                tally.log_rank(1.0).score if tally else equation.score(effect)
+                for tally, (equation, effect) in zip(tallies, equations, strict=True)
+            ]
+            return np.append(scores, agreement.totals(*equations[-1], tallies[-1]) if agreement else [])
 
-        influence = first_stage_influence(fit, statistics)
+        influence = first_stage_influence(fit, smooth, statistics)
         if influence is None:
             variance = np.atleast_2d(root.variance())
         else:
@@ -152,7 +158,8 @@ class TwoStageProblem(HazardProblem):
         if agreement:
 
             def totals(at: Floats) -> Floats:
-                return agreement.totals(*equations_at(smooth, at)[-1])
+                equation, effect = equations_at(smooth, at)[-1]
+                return agreement.totals(equation, effect, equation.tally(effect))
 
             residuals = agreement.residuals(*equations_at(smooth, effects)[-1])
             covariance = self._variance(
@@ -187,8 +194,8 @@ def compared_people(
 ) -> tuple[Spells, Bools]:
     """Those with a positive weight, and which of them the second stage compares."""
     check_grouping(columns, "subgroup", subgroup, spells.duration)
-    history, counted = spells.history, spells.weights > 0
-    if spells.changes and history.varies(history.instrument):
+    counted = spells.weights > 0
+    if spells.changes and spells.history.varies(spells.history.instrument):
         columns.fail(
             f"column {columns.name(instrument)!r} changes during spells, so there is no control group for the first "
             "stage. Give each person's arm, or use ivlr."

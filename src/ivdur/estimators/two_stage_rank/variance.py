@@ -5,19 +5,22 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ivdur.arrays import Floats
+from ivdur.arrays import Floats, blocks
 from ivdur.hazard.fit import HazardFit
-from ivdur.inference.sandwich import sum_of_squares
 from ivdur.rank.estimating import EstimatingFunction
 from ivdur.rank.root import PAST_THE_ROOT, Root
+from ivdur.rank.transform import HazardClock
+from ivdur.toolkit._notices import stage
 
 _LARGEST_SHIFT = 0.5  # of a log baseline piece, when taking a secant
 
 
-def first_stage_influence(first: HazardFit, statistics: Callable[[Floats, Floats], Floats]) -> Floats | None:
+def first_stage_influence(
+    first: HazardFit, function: EstimatingFunction, statistics: Callable[[HazardClock], Floats]
+) -> Floats | None:
     """What each control adds to each statistic S through the first stage: (∂S/∂θ)' ψ in (2.28)-(2.29).
 
-    `statistics` takes β and the log baseline. None if the first stage estimates nothing that ranks depend on.
+    `statistics` takes a clock in place of the function's. None if nothing is estimated that ranks depend on.
     """
     known, model, jacobian = first.coefficients, first.model, first.jacobian()
     k = len(known.beta)
@@ -27,8 +30,11 @@ def first_stage_influence(first: HazardFit, statistics: Callable[[Floats, Floats
     ]
     if k + len(shape) == 0:
         return None
-    influence = first.influence(np.vstack([jacobian.beta, shape]))
-    covariance = sum_of_squares(influence, model.spells.weights, None) * model.weight_unit
+    stage(len(function.spells), "allowing for the first stage in the variance")
+    slopes_in_fit = np.vstack([jacobian.beta, shape])
+    covariance = first.outer_covariance(slopes_in_fit) * model.weight_unit
+    clock, covariates = function.clock, function.spells.covariates_by_period
+    assert isinstance(clock, HazardClock)
     # S is a step function, so it is differenced over one standard deviation along uncorrelated directions.
     directions = np.linalg.cholesky(covariance + np.diag(1e-10 * np.diag(covariance) + 1e-300))
     slopes = []
@@ -39,10 +45,17 @@ def first_stage_influence(first: HazardFit, statistics: Callable[[Floats, Floats
         # Holding the average person's hazard fixed keeps exp() in range for covariates such as a year.
         baseline -= beta @ model.centre
         up, down = (
-            statistics(known.beta + s * beta, known.log_baseline + s * baseline) for s in (step, -step)
+            statistics(
+                HazardClock.of(
+                    model.baseline, known.log_baseline + s * baseline, covariates, known.beta + s * beta
+                )
+                if beta.any()
+                else clock.reshaped(known.log_baseline + s * baseline)
+            )
+            for s in (step, -step)
         )
         slopes.append((up - down) / (2 * step))
-    return influence @ np.linalg.solve(directions.T, slopes)
+    return first.influence(np.linalg.solve(directions.T, slopes).T @ slopes_in_fit)
 
 
 def special_case_std_error(function: EstimatingFunction) -> float:
@@ -63,10 +76,13 @@ def model_based_std_error(root: Root, first: HazardFit) -> float:
     With κ the hazard of U and P the treated part of U, that slope is -(1 - R̄) Σ κ(U) min(U, P).
     """
     function, spells = root.function, root.function.spells
-    times, path = function.durations(root.estimate + PAST_THE_ROOT)[0], function.transformation
-    acting = (path.start.treated + path.end.treated) / 2 * math.exp(min(root.estimate, 100))
-    mean, nobody = np.exp(first.heterogeneity.reported(first.eta)[0]), np.zeros(len(times))
-    hazard = -first.heterogeneity.mixing(first.eta, times / mean, nobody, nobody).d_h / mean
+    times = function.durations(root.estimate + PAST_THE_ROOT)[0]
+    acting = function.treated_part() * math.exp(min(root.estimate, 100))
+    mean = np.exp(first.heterogeneity.reported(first.eta)[0])
+    hazard = np.zeros(len(times))
+    for own in blocks(len(times)):
+        nobody = hazard[own]
+        hazard[own] = -first.heterogeneity.mixing(first.eta, times[own] / mean, nobody, nobody).d_h / mean
     share = spells.weights @ spells.instrument / spells.weights.sum()
     return math.sqrt(root.log_rank_variance) / float(
         (1 - share) * spells.weights @ (hazard * np.minimum(acting, times))

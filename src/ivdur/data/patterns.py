@@ -1,0 +1,30 @@
+"""Find the rows that agree in several columns. A register in whole weeks has few distinct ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ivdur.arrays import Ints
+
+_LEAST_REPEATS = 4  # rows to a pattern, below which collapsing them gains nothing
+_PROBED_ROWS = 50_000
+
+
+def pattern_codes(columns: Sequence[np.ndarray]) -> Ints | None:
+    """Each row's pattern, counted from 0. None if the rows hardly repeat."""
+    probe = [column[:: len(column) // _PROBED_ROWS + 1] for column in columns]
+    if _codes(probe, 0.9 * len(probe[0])) is None:
+        return None
+    return _codes(columns, len(columns[0]) / _LEAST_REPEATS)
+
+
+def _codes(columns: Sequence[np.ndarray], most: float) -> Ints | None:
+    code = np.zeros(len(columns[0]), dtype=np.int64)
+    for column in columns:
+        if column.min() < column.max():
+            own, values = pd.factorize(column)
+            code, joint = pd.factorize(code * len(values) + own)
+            if len(joint) > most:
+                return None
+    return code
