@@ -17,6 +17,7 @@ Messages cite a row by its label in the frame's index. A file reader leaves in `
 import copy
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
 from typing import NoReturn
@@ -55,8 +56,12 @@ def cell_text(value: object) -> str:
 
 def matching_columns(data: pd.DataFrame, name: str) -> list[Hashable]:
     """The columns called `name`: exactly, or else apart from letter case and stray spaces."""
-    exact = [column for column in data.columns if column == name]
-    return exact or [column for column in data.columns if folded(column) == folded(name)]
+    return _matching(data.columns.tolist(), name)
+
+
+def _matching(header: list[Hashable], name: str) -> list[Hashable]:
+    exact = [column for column in header if column == name]
+    return exact or [column for column in header if folded(column) == folded(name)]
 
 
 def require_frame(data: object) -> None:
@@ -100,6 +105,7 @@ class Columns:
         self._unread = data.attrs.get("unread", Unread())
         # A view without the attrs, which pandas would copy with every column that is looked at.
         self._data = pd.DataFrame(data, copy=False)
+        self._header: list[Hashable] = data.columns.tolist()
         self._kept: Ints | None = None
         self._suspicions: list[str] = []
         self._resolved: dict[str, tuple[Hashable, str | None]] = {}
@@ -111,16 +117,18 @@ class Columns:
         names = dict.fromkeys(self._split(spec)[0] for spec in used if isinstance(spec, str))
         cautions = data.attrs.get("cautions", {})
         self.warnings += [f"Column {name!r} {cautions[name]}" for name in names if name in cautions]
-        self._frame = self._complete_rows(self._data[list(names)], drop_missing)
+        # A plain dict, since each look into a frame costs as much as checking a thousand rows.
+        self._used: dict[Hashable, pd.Series] = {name: self._data[name] for name in names}
+        self.index = data.index  # the labels by which messages cite the rows in use
+        self._keep_complete_rows(drop_missing)
         if optional is not None:
             name = self._split(optional)[0]
             self.warnings += [f"Column {name!r} {cautions[name]}"] if name in cautions else []
-            self._frame = self._frame.copy(deep=False)
-            self._frame[name] = self.any_series(name).array
-        self.rows_read = len(self._frame)  # `at` leaves it as it is
+            self._used[name] = self.any_series(name)
+        self.rows_read = len(self)  # `at` leaves it as it is
 
     def __len__(self) -> int:
-        return len(self._frame)
+        return len(self.index)
 
     def fail(self, message: str) -> NoReturn:
         raise DataError("\n".join([self._source + message, *self._suspicions]))
@@ -143,13 +151,8 @@ class Columns:
     def at(self, rows: Ints) -> "Columns":
         """The same columns in these rows alone. The two share their warnings."""
         part = copy.copy(self)
-        part._frame, part._kept = self._frame.iloc[rows], rows if self._kept is None else self._kept[rows]
+        part._keep(rows)
         return part
-
-    @property
-    def index(self) -> pd.Index:
-        """The labels by which messages cite the rows in use."""
-        return self._frame.index
 
     @property
     def positions(self) -> Ints:
@@ -163,18 +166,20 @@ class Columns:
 
     @property
     def used_names(self) -> list[Hashable]:
-        return list(self._frame.columns)
+        return list(self._used)
 
     @cached_property
     def all_names(self) -> list[Hashable]:
         """Every column, used or not, that its name picks out; and the index, if that has a name."""
-        header, index = self._data.columns, self._data.index.name
-        single = [*header[~header.duplicated(keep=False)], *self._unread]
+        header, index = Counter(self._header), self._data.index.name
+        single = [*(name for name, count in header.items() if count == 1), *self._unread]
         return single if index in (None, "row") or index in header else [*single, index]
 
     def any_series(self, name: Hashable, rows: Ints | None = None) -> pd.Series:
         """One of `all_names`, unchecked, in the rows in use or in some of them."""
-        if name in self._data.columns:
+        if name in self._used:
+            return self._used[name] if rows is None else self._used[name].iloc[rows]
+        if name in self._header:
             column = self._data[name]
         elif name in self._unread:
             column = self._unread[name]().reindex(self._data.index)
@@ -226,14 +231,13 @@ class Columns:
             shown = repr(cell[:60]) if isinstance(cell, str) else cell_text(cell)
             more = f" and in {others:,} more" if others else ""
             self.fail(
-                f"column {self.name(spec)!r} {problem} in row {self._frame.index[first]} ({shown}){more}. "
-                f"{remedy}"
+                f"column {self.name(spec)!r} {problem} in row {self.index[first]} ({shown}){more}. {remedy}"
             )
 
     def series(self, spec: str) -> pd.Series:
         if not isinstance(spec, str):
             raise OptionError(f"a column is given by its name, not by a {type(spec).__name__}.")
-        return self._frame[self._split(spec)[0]]
+        return self._used[self._split(spec)[0]]
 
     def numeric(self, name: str, *, optional: bool = False) -> Floats:
         """Finite numbers or, if they are `optional`, NaN for an empty cell."""
@@ -319,9 +323,10 @@ class Columns:
 
     def binary(self, keyword: str, spec: str) -> Bools:
         """A yes/no column, given for `keyword` by name or as `COLUMN=VALUE`. Never guesses."""
-        codes, values = pd.factorize(self.series(spec))
+        column = self.series(spec)
+        codes, values = pd.factorize(column.to_numpy() if _is_plain_number(column) else column)
         name, wanted = self._split(spec)
-        value_labels = self._value_labels.get(name, {})
+        value_labels, values = self._value_labels.get(name, {}), values.tolist()
         cells = [cell_text(value) for value in values]
         labels = [str(value_labels.get(value, cell)) for value, cell in zip(values, cells, strict=True)]
         if wanted is None:
@@ -382,6 +387,8 @@ class Columns:
         )
 
     def _as_numbers(self, column: pd.Series) -> Floats:
+        if _is_plain_number(column):
+            return column.to_numpy().astype(np.float64)
         if not types.is_numeric_dtype(column):
             if column.name in self._unclear:
                 self.fail(f"column {column.name!r} {self._unclear[column.name]}")
@@ -397,7 +404,7 @@ class Columns:
         """Resolve `COLUMN` or `COLUMN=VALUE`. Either part may itself hold an equals sign."""
         cuts = [at for at, character in enumerate(spec) if character == "="]
         for name, value in [(spec, None), *((spec[:at], spec[at + 1 :].strip()) for at in reversed(cuts))]:
-            found = matching_columns(self._data, name)
+            found = _matching(self._header, name)
             if len(found) > len(set(found)):
                 self.fail(f"{len(found)} columns are called {name!r}. Rename all but one.")
             if len(found) > 1:
@@ -408,20 +415,24 @@ class Columns:
         advice = did_you_mean(name, [*self._data.columns, *self._unread])
         self.fail(f"there is no column {name!r}. {advice}{self._hint}")
 
-    def _complete_rows(self, frame: pd.DataFrame, drop_missing: bool) -> pd.DataFrame:
-        missing = {name: is_missing(column) for name, column in frame.items()}
-        incomplete = np.logical_or.reduce([np.zeros(len(frame), dtype=bool), *missing.values()])
+    def _keep(self, rows: Ints) -> None:
+        self._used = {name: column.iloc[rows] for name, column in self._used.items()}
+        self.index, self._kept = self.index[rows], rows if self._kept is None else self._kept[rows]
+
+    def _keep_complete_rows(self, drop_missing: bool) -> None:
+        missing = {name: is_missing(column) for name, column in self._used.items()}
+        incomplete = np.logical_or.reduce([np.zeros(len(self), dtype=bool), *missing.values()])
         if not incomplete.any():
-            return frame
+            return
         counts = listing(
             (
-                f"{rows.sum():,} in {name!r} (first in row {frame.index[rows.argmax()]})"
+                f"{rows.sum():,} in {name!r} (first in row {self.index[rows.argmax()]})"
                 for name, rows in missing.items()
                 if rows.any()
             ),
             limit=30,
         )
-        share = f"{incomplete.sum():,} of {len(frame):,} rows"
+        share = f"{incomplete.sum():,} of {len(self):,} rows"
         if incomplete.all():
             self.fail(f"every row has a missing value: {counts}. Fill them in, or use other columns.")
         if not drop_missing:
@@ -430,11 +441,16 @@ class Columns:
                 f"Fill them in, or drop those rows with {option('drop_missing', True)}."
             )
         self.warnings.append(f"Dropped {share} for missing values: {counts}.")
-        self._kept = np.flatnonzero(~incomplete)
-        return frame[~incomplete]
+        self._keep(np.flatnonzero(~incomplete))
+
+
+def _is_plain_number(column: pd.Series) -> bool:
+    return isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf"
 
 
 def is_missing(column: pd.Series) -> Bools:
+    if _is_plain_number(column):
+        return np.isnan(column.to_numpy())
     missing = column.isna().to_numpy()
     if types.is_numeric_dtype(column):
         return missing

@@ -13,9 +13,10 @@ _PROBED_ROWS = 50_000
 
 def pattern_codes(columns: Sequence[np.ndarray]) -> Ints | None:
     """Each row's pattern, counted from 0. None if the rows hardly repeat."""
-    probe = [column[:: len(column) // _PROBED_ROWS + 1] for column in columns]
-    if _codes(probe, 0.9 * len(probe[0])) is None:
-        return None
+    if stride := len(columns[0]) // _PROBED_ROWS:
+        probe = [column[::stride] for column in columns]
+        if _codes(probe, 0.9 * len(probe[0])) is None:
+            return None
     return _codes(columns, len(columns[0]) / _LEAST_REPEATS)
 
 

@@ -30,7 +30,12 @@ def prepare(given: object, keywords: Mapping[str, Any]) -> Prepared:
     data = _with_index_levels(_as_pandas(given), mentions)
     mentioned = Mentions.of({name: value for name, value in keywords.items() if name != "where"})
     # Before rows are dropped, so that a No among those still tells that an empty cell is unknown.
-    flags = [name for name in data.columns.unique() if mentioned.names(name) and _is_flag(data[name])]
+    texts = (
+        name
+        for name, kind in zip(data.columns.tolist(), data.dtypes, strict=True)
+        if not types.is_numeric_dtype(kind)
+    )
+    flags = [name for name in dict.fromkeys(texts) if mentioned.names(name) and _is_flag(data[name])]
     data, facts = (data, []) if where is None else keep_rows(data, where)
     if flags:
         data = data.copy(deep=False)
@@ -64,7 +69,7 @@ def _with_index_levels(data: pd.DataFrame, mentions: Mentions) -> pd.DataFrame:
 
 def _is_flag(column: pd.Series | pd.DataFrame) -> bool:
     """CDISC marks a flag with Y, and otherwise leaves it empty."""
-    if isinstance(column, pd.DataFrame) or types.is_numeric_dtype(column):
+    if isinstance(column, pd.DataFrame):
         return False
     if not _spellings(column.iloc[:50]) <= {"y", ""}:
         return False

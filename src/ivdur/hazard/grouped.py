@@ -11,6 +11,7 @@ import numpy as np
 from ivdur.arrays import Floats
 from ivdur.hazard.gradients import Gradients
 from ivdur.hazard.likelihood import Hazard, Likelihood, mixing_derivatives
+from ivdur.hazard.piecewise import PiecewiseHazard
 from ivdur.optimise.newton import Derivatives
 
 
@@ -53,3 +54,26 @@ class GroupedLikelihood(Likelihood):
                 gradient, hessian = gradient + first, hessian + second
             ends.append(jacobian.scale(mixing.d_h).extended(mixing.d_eta))
         return value, odds, ends, gradient, hessian
+
+
+@dataclass(frozen=True)
+class PlainGroupedLikelihood(GroupedLikelihood):
+    """For a piecewise hazard without heterogeneity, with a third of the work. Its values are the same.
+
+    An exit's term depends only on the hazard g of its period, whose log is linear in θ. So its Hessian is that of
+    a spell that lasts a little less, and its gradient is that spell's plus a multiple of its regressors.
+    """
+
+    hazard: PiecewiseHazard
+
+    def __call__(self, parameters: Floats) -> Derivatives:
+        before, within = self.hazard.integrated(parameters), self.hazard.at_end(parameters)
+        leaving = np.where(self.event != 0, -np.expm1(-within), 1.0)
+        odds = 1 / leaving - 1
+        bend = within * odds / leaving
+        shorter = self.hazard.later_by(bend - odds)
+        gradient, hessian = shorter.weighted_derivatives(
+            parameters, before + within * (bend - odds), -self.weights
+        )
+        gradient += self.hazard.totals(self.weights * within * bend)
+        return Derivatives(float(self.weights @ (np.log(leaving) - before)), gradient, hessian)

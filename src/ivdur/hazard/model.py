@@ -11,7 +11,7 @@ from ivdur.arrays import BLOCK_ROWS, Floats, Ints, blocks
 from ivdur.data.covariates import covariate_terms
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline, Spline, Steps
-from ivdur.hazard.grouped import GroupedLikelihood
+from ivdur.hazard.grouped import GroupedLikelihood, PlainGroupedLikelihood
 from ivdur.hazard.likelihood import Hazard, Heterogeneity, Likelihood
 from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.mixture import MixtureLikelihood
@@ -197,7 +197,13 @@ class HazardModel:
     def likelihood(self, heterogeneity: Heterogeneity) -> Likelihood:
         hazard, weights = self.hazard, self.spells.weights
         whole = Likelihood(hazard, heterogeneity, self.event, weights)
-        if self.spells.grouped == "spread":
+        if (
+            self.spells.grouped == "spread"
+            and isinstance(hazard, PiecewiseHazard)
+            and heterogeneity == MassPoints(1)
+        ):
+            whole = PlainGroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
+        elif self.spells.grouped == "spread":
             whole = GroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
         elif (
             isinstance(hazard, PiecewiseHazard)

@@ -6,6 +6,7 @@ so the cost of the derivatives does not grow with the number of pieces.
 """
 
 import copy
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,10 +20,17 @@ from ivdur.optimise.newton import Derivatives
 
 def treatment_patterns(timing: Timing, treatments: Floats) -> tuple[Ints, Floats]:
     """Each spell's pattern of treatments, and (cells, effects) the effects that act in each pattern's segments."""
-    count, intervals = treatments.shape[1], len(timing.effect_knots) + 1
-    patterns = (np.arange(2**count)[:, None] >> np.arange(count)) & 1
+    count = treatments.shape[1]
+    return np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64), _acting(timing, count)
+
+
+@lru_cache(maxsize=8)
+def _acting(timing: Timing, treatments: int) -> Floats:
+    """Kept, since every bootstrap draw asks again."""
+    intervals = len(timing.effect_knots) + 1
+    patterns = (np.arange(2**treatments)[:, None] >> np.arange(treatments)) & 1
     acting = np.eye(intervals + 1)[timing.effect_interval(timing.segment_starts()), :intervals]
-    return np.dot(treatments, 2.0 ** np.arange(count)).astype(np.int64), np.kron(patterns, acting)
+    return np.kron(patterns, acting)
 
 
 def cells_of(timing: Timing, duration: Floats, treatments: Floats, strata: Strata) -> tuple[Ints, Floats]:
@@ -48,7 +56,8 @@ class PiecewiseHazard:
         pieces = np.eye(len(timing.knots) + 1)[timing.piece(starts)]
         # (cells, time parameters): the regressors that hold during a segment, pattern by pattern.
         by_pattern = np.tile(pieces, (len(acting) // len(starts) // strata.size, 1))
-        self._rows = np.hstack([np.kron(np.eye(strata.size), by_pattern), acting])
+        by_stratum = np.kron(np.eye(strata.size), by_pattern) if strata.size > 1 else by_pattern
+        self._rows = np.hstack([by_stratum, acting])
         self._width = np.append(np.diff(starts), 0.0)
         self.remainder = duration - starts[self.cell % len(starts)]
         # Spells run along the last axis, so that loops vectorise.
@@ -56,8 +65,17 @@ class PiecewiseHazard:
         self._latest_risk: tuple[Floats, Floats] = (np.zeros(len(self.x)), np.ones(len(duration)))
         self.cells, self.timed = self._rows.shape
         self.size = self.timed + covariates.shape[1]
-        exits_by_cell = np.bincount(self.cell, exits, minlength=self.cells)
-        self.exit_totals: Floats = np.concatenate([exits_by_cell @ self._rows, self.x @ exits])
+        self.exit_totals = self.totals(exits)
+
+    def totals(self, values: Floats) -> Floats:
+        """Σ value × the regressors of the log hazard at each spell's end."""
+        return np.concatenate(
+            [np.bincount(self.cell, values, minlength=self.cells) @ self._rows, self.x @ values]
+        )
+
+    def at_end(self, theta: Floats) -> Floats:
+        """The hazard at each spell's end."""
+        return self._rate(theta).take(self.cell) * self.relative_risk(theta)
 
     def later_by(self, time: Floats) -> "PiecewiseHazard":
         """The hazard of spells that last this much longer, and still end within their segment."""
@@ -111,7 +129,7 @@ class PiecewiseHazard:
     def relative_risk(self, theta: Floats) -> Floats:
         # Every derivative at a point needs it, and exp is the dearest step.
         beta, risk = self._latest_risk
-        if not np.array_equal(beta, theta[self.timed :]):
+        if not (beta == theta[self.timed :]).all():
             beta = theta[self.timed :].copy()
             self._latest_risk = beta, (risk := np.exp(np.dot(beta, self.x)))
         return risk

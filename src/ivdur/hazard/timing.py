@@ -101,8 +101,7 @@ class Timing:
 
     def segment_starts(self) -> Floats:
         """Starts of the segments, within which neither the baseline nor the effect changes."""
-        starts = np.unique([0.0, *self.knots, *self.effect_knots, self.window])
-        return starts[np.isfinite(starts)]
+        return np.array(sorted({0.0, *self.knots, *self.effect_knots, self.window} - {math.inf}), dtype=float)
 
     def piece(self, times: Floats) -> Ints:
         return np.searchsorted(self.knots, times, side="right")

@@ -5,13 +5,15 @@ any order, in batches, or on any number of cores.
 """
 
 import os
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from ivdur import options
 from ivdur.arrays import Floats, Ints
@@ -97,17 +99,17 @@ class Resampler:
         order = np.argsort(cell, kind="stable")
         self._cells = np.split(order, np.flatnonzero(np.diff(cell[order])) + 1)
         self._size = np.bincount(self._unit, weights=weights)
+        self._place = np.argsort(order)[self._unit]  # of each row's unit, when the cells are put end to end
 
     def weights(self, random: np.random.Generator) -> Floats:
-        counts = np.zeros(len(self._size))
-        for units in self._cells:
-            if not self._counts_people:
-                counts[units] = np.bincount(
-                    random.integers(len(units), size=len(units)), minlength=len(units)
-                )
-            elif people := self._size[units].sum():
-                counts[units] = random.multinomial(int(people), self._size[units] / people)
-        return counts[self._unit] if self._counts_people else counts[self._unit] * self._weights
+        counts = np.concatenate([self._counts(units, random) for units in self._cells]).take(self._place)
+        return 1.0 * counts if self._counts_people else counts * self._weights
+
+    def _counts(self, units: Ints, random: np.random.Generator) -> Ints:
+        if not self._counts_people:
+            return np.bincount(random.integers(len(units), size=len(units)), minlength=len(units))
+        people = self._size[units].sum()
+        return random.multinomial(int(people), self._size[units] / people) if people else np.zeros_like(units)
 
 
 @dataclass(frozen=True)
@@ -159,7 +161,7 @@ def run_bootstrap(
             return str(error)
 
     # One BLAS thread per draw keeps sums in the same order on any number of cores.
-    with threadpool_limits(1, user_api="blas"):
+    with _thread_pools(len(sys.modules)).limit(limits=1, user_api="blas"):
         made = map_on_cores(one_draw, inference.draws, inference.cores)
         outcomes = list(track(made, len(inference.draws), "Bootstrap"))
     failures = tuple(outcome for outcome in outcomes if isinstance(outcome, str))
@@ -168,6 +170,12 @@ def run_bootstrap(
     values = np.array([np.full(len(terms), np.nan) if isinstance(o, str) else o for o in outcomes])
     values.flags.writeable = False
     return Draws(inference.draws, tuple(terms), values, failures)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Finding them takes as long as a hundred small draws. Only a further import can bring a new one."""
+    return ThreadpoolController()
 
 
 def bootstrap_within_arms(

@@ -17,22 +17,42 @@ _FEASIBLE = 1e-9
 _SMALLEST_PIVOT = 1e-9
 _TIE_BREAK = 1e-10
 _PIVOTS_PER_INVERSION = 40
+_ALL_BUT_SIGN = 2**63 - 1
 
 
 @kernel
 def _highest_row(offsets: Floats, slopes: Floats, x: Floats, heights: Floats) -> int:
-    rows = len(offsets)
+    _fill_heights(offsets, slopes, x, heights)
+    top, at = _highest(heights), 0
+    while heights[at] != top and at + 1 < len(heights):
+        at += 1
+    return at
+
+
+@kernel
+def _fill_heights(offsets: Floats, slopes: Floats, x: Floats, heights: Floats) -> None:
+    d, rows = slopes.shape
     for j in range(rows):
         heights[j] = offsets[j]
-    for k in range(len(slopes)):
-        step = x[k]
+    # Several unknowns in a pass, since loading and storing the heights costs more than the sums.
+    for k in range(0, d - 3, 4):
+        a, b, c, e = x[k], x[k + 1], x[k + 2], x[k + 3]
+        first, second, third, fourth = slopes[k], slopes[k + 1], slopes[k + 2], slopes[k + 3]
         for j in range(rows):
-            heights[j] += step * slopes[k, j]
-    highest, top = 0, heights[0]
-    for j in range(1, rows):
-        if heights[j] > top:
-            highest, top = j, heights[j]
-    return highest
+            heights[j] = heights[j] + a * first[j] + b * second[j] + c * third[j] + e * fourth[j]
+    for k in range(d - d % 4, d):
+        step, own = x[k], slopes[k]
+        for j in range(rows):
+            heights[j] += step * own[j]
+
+
+@kernel
+def _highest(heights: Floats) -> float:
+    """By their bit patterns, made to rise with negative numbers too. Only a maximum of integers vectorises."""
+    bits, top = heights.view(np.int64), -_ALL_BUT_SIGN
+    for j in range(len(bits)):
+        top = max(top, bits[j] ^ (bits[j] >> 63) & _ALL_BUT_SIGN)
+    return np.int64(top ^ (top >> 63) & _ALL_BUT_SIGN).view(np.float64)
 
 
 @kernel
@@ -235,11 +255,13 @@ def upper_tail(
                 offsets[j] = first[b, j] * first_scale[j] + second[b, j] * second_scale[j]
         else:
             for j in range(rows):
-                offsets[j] = first[b, selected[j]] * first_scale[j] + second[b, selected[j]] * second_scale[j]
+                row = np.uint64(selected[j])
+                offsets[j] = first[b, row] * first_scale[j] + second[b, row] * second_scale[j]
         x = points[b]
         for k in range(d):
             x[k] = min(max(x[k], lower[k]), upper[k])
-        values[b] = heights[_highest_row(offsets, slopes, x, heights)]
+        _fill_heights(offsets, slopes, x, heights)
+        values[b] = _highest(heights)
         if values[b] <= marks[0]:
             continue
 

@@ -22,6 +22,7 @@ from ivdur.rank.tally import Spans, Tally
 from ivdur.rank.transform import Clock, HazardClock, Transformation
 
 LARGE_SAMPLE = 50_000  # rows, from which repeated spells are collapsed and spread exits are tallied
+_FEWEST_SPREAD_ROWS = 2_000  # for collapsing spread exits, which are dearer to evaluate
 _ROWS_PER_STRATUM = 10_000  # for a tally, whose table each stratum has for itself
 
 
@@ -136,7 +137,7 @@ class EstimatingFunction:
         if self._collapsed:
             return self._collapsed.spread_error(effect)
         spans, tally = Spans.of(self.spells, self.intervals(effect)), self.tally(effect)
-        layout, error = Layout.of(*spans[:3], self.spells), 0.0
+        layout, error = Layout.of(*spans[:3], self.spells, self._typical_weight), 0.0
         for own in blocks(len(self.spells)) if tally else [slice(None)]:
             start, end, bound, event, group = spans.part(own)
             points = Points.of(start, end, bound, event)
@@ -168,8 +169,8 @@ class EstimatingFunction:
         """The same function of the patterns, if all spells of one have the same U."""
         if self._patterns is None or self._risk is not None:
             return None
-        spells = self._patterns.spells
-        return _Collapsed(spells, self._common_clock(len(spells)), self.recensoring, person=self.arms.person)
+        spells, weights = self._patterns.spells, {"person": self.arms.person, "typical": self._typical_weight}
+        return _Collapsed(spells, self._common_clock(len(spells)), self.recensoring, None, **weights)
 
     def _evaluate(self, effect: float) -> LogRank:
         if self._collapsed:
@@ -196,15 +197,20 @@ class EstimatingFunction:
     def _least_variance(self) -> float:
         return 1e-9 * float(people_of(self.spells).weights.mean()) * self.arms.person
 
+    @property
+    def _typical_weight(self) -> float:
+        return float(self.spells.weights.mean())
+
     @cached_property
     def _strata(self) -> int:
         return int(self.spells.strata.max()) + 1
 
     @cached_property
     def _patterns(self) -> Patterns | None:
-        """In a large sample, where U is a pattern's times the spell's risk."""
+        """Where U is a pattern's times the spell's risk, and the spells are enough to gain by that."""
         general = self.spells.changes or self.recensoring.timing.effect_knots or self.modifier is not None
-        return None if general or len(self.spells) < LARGE_SAMPLE else self.spells.patterns
+        least = _FEWEST_SPREAD_ROWS if self.spells.grouped == "spread" else LARGE_SAMPLE
+        return None if general or len(self.spells) < min(least, LARGE_SAMPLE) else self.spells.patterns
 
     @property
     def _risk(self) -> Floats | None:
@@ -234,8 +240,15 @@ class EstimatingFunction:
 
 @dataclass(frozen=True, kw_only=True)
 class _Collapsed(EstimatingFunction):
-    person: float  # among the spells, since the patterns' weights say nothing of it
+    """It keeps two weights of the spells, since the patterns' are sums."""
+
+    person: float
+    typical: float
 
     @cached_property
     def arms(self) -> Arms:
         return arms_of(self.spells)._replace(person=self.person)
+
+    @property
+    def _typical_weight(self) -> float:
+        return self.typical

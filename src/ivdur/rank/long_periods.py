@@ -28,9 +28,12 @@ class Layout(NamedTuple):
     shape: float
 
     @classmethod
-    def of(cls, start: Floats, end: Floats, bound: Floats, spells: Spells) -> Self:
-        """By maximum likelihood. U lies between `start` and `end`, and is recensored at `bound`."""
-        unit, person, parts = float(np.average(end, weights=spells.weights)), spells.weights.mean(), []
+    def of(cls, start: Floats, end: Floats, bound: Floats, spells: Spells, person: float) -> Self:
+        """By maximum likelihood. U lies between `start` and `end`, and is recensored at `bound`.
+
+        `person` is the weight of a typical spell.
+        """
+        unit, parts = float(np.average(end, weights=spells.weights)), []
         for own in blocks(len(spells)):
             seen, weights = spells.event[own] & (end[own] <= bound[own]), spells.weights[own] / person
             log_start = _log(np.minimum(start[own], bound[own]) / unit)
@@ -44,7 +47,7 @@ class Layout(NamedTuple):
             pull = Derivatives(-(log_shape**2), np.array([0, -2 * log_shape]), np.diag([0.0, -2.0]))
             return Derivatives.total([pull, *(_weibull(level, math.exp(log_shape), *part) for part in parts)])
 
-        level, log_shape = maximise(likelihood, np.zeros(2), 1e6 * len(spells)).parameters
+        level, log_shape = maximise(likelihood, np.zeros(2), 1e6 * spells.weights.sum() / person).parameters
         return cls(unit, float(level), math.exp(log_shape))
 
     def weight_changes(self, start: Floats, end: Floats, event: Bools, weights: Floats) -> Floats:

@@ -55,21 +55,58 @@ class Segments:
 
     def clock(self, length: Floats, risk: Floats, table: Floats, switch: Bools | bool) -> SegmentClock:
         """Over each segment's `length`, it runs at its period's `risk` times `table` [stretch, switch]."""
-        switched = np.broadcast_to(switch, len(self.period))
-        return SegmentClock(*_clock(self.first, self.period, self.stretch, switched, length, risk, table))
+        return SegmentClock(
+            *_clock(self.first, self.period, self.stretch, switches(switch), length, risk, table)
+        )
+
+    def reading(
+        self, length: Floats, risk: Floats, table: Floats, switch: Bools | bool, at: Position
+    ) -> tuple[Floats, Floats]:
+        """That clock's time and rate at each person's position, without keeping the rest."""
+        return _reading(self.first, self.period, self.stretch, switches(switch), length, risk, table, *at)
+
+
+def switches(switch: Bools | bool) -> np.ndarray:
+    """For kernels: a number for each segment, or one for all."""
+    return np.atleast_1d(switch).view(np.uint8)
 
 
 @kernel
 def _clock(
-    first: Ints, period: Ints, stretch: Ints, switch: Bools, length: Floats, risk: Floats, table: Floats
+    first: Ints, period: Ints, stretch: Ints, switch: np.ndarray, length: Floats, risk: Floats, table: Floats
 ) -> tuple[Floats, Floats]:
     edge, rate = np.empty(len(period)), np.empty(len(period))
+    # Unsigned indices spare numba its test for negative ones.
+    stride = np.uint64(len(switch) > 1)
     for i in range(len(first) - 1):
         time = 0.0
-        for s in range(first[i], first[i + 1]):
-            edge[s], rate[s] = time, risk[period[s]] * table[stretch[s], int(switch[s])]
-            time += rate[s] * length[s]
+        for s in range(np.uint64(first[i]), np.uint64(first[i + 1])):
+            speed = risk[np.uint64(period[s])] * table[np.uint64(stretch[s]), switch[s * stride]]
+            edge[s], rate[s] = time, speed
+            time += speed * length[s]
     return edge, rate
+
+
+@kernel
+def _reading(
+    first: Ints,
+    period: Ints,
+    stretch: Ints,
+    switch: np.ndarray,
+    length: Floats,
+    risk: Floats,
+    table: Floats,
+    segment: Ints,
+    offset: Floats,
+) -> tuple[Floats, Floats]:
+    times, rates, stride = np.empty(len(segment)), np.empty(len(segment)), np.uint64(len(switch) > 1)
+    for i in range(len(segment)):
+        time, last = 0.0, np.uint64(segment[i])
+        for s in range(np.uint64(first[i]), last):
+            time += risk[np.uint64(period[s])] * table[np.uint64(stretch[s]), switch[s * stride]] * length[s]
+        rates[i] = risk[np.uint64(period[last])] * table[np.uint64(stretch[last]), switch[last * stride]]
+        times[i] = time + rates[i] * offset[i]
+    return times, rates
 
 
 @kernel

@@ -34,7 +34,8 @@ def as_elapsed(
     named = [name for keyword in _TIMES if isinstance(name := {**keywords, **changed}.get(keyword), str)]
     counts = origin is not None or unit != "days"
     if not counts:
-        named = [name for name in named if _may_hold_times(data, name)]
+        kinds = dict(zip(data.columns.tolist(), data.dtypes, strict=True))
+        named = [name for name in named if _may_hold_times(data, kinds, name)]
     if not counts and not named:
         return data, changed, []
     if not isinstance(origin, str | None):
@@ -67,9 +68,9 @@ def as_elapsed(
     return data, changed, [("Times", f"{listing(map(repr, converted))} in {unit}{since}{rest}")]
 
 
-def _may_hold_times(data: pd.DataFrame, name: str) -> bool:
+def _may_hold_times(data: pd.DataFrame, kinds: Mapping[Any, Any], name: str) -> bool:
     found = matching_columns(data, name)
-    return len(found) == 1 and not types.is_numeric_dtype(data.dtypes[found[0]])
+    return len(found) == 1 and not types.is_numeric_dtype(kinds[found[0]])
 
 
 def _with_cut_off(

@@ -69,7 +69,7 @@ class FirstStage(Equations):
             residuals = spread_martingale(paths.segments.first, moved, paths.people)
         else:
             risk = RiskSets.of(moved.low, moved.bound, paths.people)
-            residuals = risk.martingale(risk.spans(paths.segments.first, moved.weight_edge))
+            residuals = risk.plain_martingale(paths.segments.first, moved.weight_edge)
         return paths.weighted_sum(residuals, paths.offered, lasting=True)
 
 

@@ -48,8 +48,9 @@ class RankModel:
 
     def split(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """γ with a zero for after the window, β, and α with a zero for the last piece."""
-        betas = self.covariate_slice
-        return np.append(theta[: betas.start], 0.0), theta[betas], np.append(theta[betas.stop :], 0.0)
+        betas, gamma, alpha = self.covariate_slice, np.zeros(self.effects + 1), np.zeros(self.pieces)
+        gamma[:-1], alpha[:-1] = theta[: betas.start], theta[betas.stop :]
+        return gamma, theta[betas], alpha
 
     @cached_property
     def terms(self) -> list[str]:

@@ -12,7 +12,9 @@ from ivdur.data.spells import Spells
 from ivdur.estimators.ivlr.model import RankModel
 from ivdur.kernels import kernel
 from ivdur.rank.long_periods import POINTS_PER_PERIOD
-from ivdur.rank.segments import Position, SegmentClock, Segments, first_possible_end
+from ivdur.rank.segments import Position, SegmentClock, Segments, first_possible_end, switches
+
+_SWITCHED, _EITHER = np.array([0.0, 1.0]), np.ones(2)
 
 
 class Transformed(NamedTuple):
@@ -84,9 +86,8 @@ class Paths:
         """z'values, without forming z."""
         model = self.model
         effect, piece = self._stretches
-        switched = np.broadcast_to(switch, len(values))
         by_period, by_stretch = _totals(
-            values, self.segments.period, self.segments.stretch, switched, len(effect)
+            values, self.segments.period, self.segments.stretch, switches(switch), len(effect)
         )
         return np.concatenate(
             [
@@ -104,26 +105,20 @@ class Paths:
         self, theta: Floats, risk: Floats, switch: Bools | bool, gains: Floats | None = None
     ) -> SegmentClock:
         """The transformation if `switch` were the treatment. `gains` [effect, switch] replace (0, γ)."""
-        gamma, _, alpha = self.model.split(theta)
-        if gains is None:
-            gains = np.outer(gamma, [0.0, 1.0])
-        effect, piece = self._stretches
-        table = np.exp(alpha[piece, None] + gains[effect])
-        return self.segments.clock(self.length, risk, table, switch)
+        return self.segments.clock(self.length, risk, self._table(theta, gains), switch)
 
     def transform(self, theta: Floats, *, spread: bool = False) -> Transformed:
-        model, risk = self.model, self.risk(theta)
-        received = self.clock(theta, risk, self.treated)
-        low = high = received.read(self.exit)
+        model, risk, table = self.model, self.risk(theta), self._table(theta)
+        low, rate = self.segments.reading(self.length, risk, table, self.treated, self.exit)
+        high = low
         if spread:
-            half = 0.5 * self.people.event * received.rate[self.exit.segment]
+            half = 0.5 * self.people.event * rate
             low, high = np.maximum(low - half, 0), high + half
-        if model.clock == "received":
-            placing = received
-        elif model.clock == "instrument":
-            placing = self.clock(theta, risk, self.offered)
-        else:
+        if model.clock == "fastest":
             placing = self._fastest(theta, risk)
+        else:
+            switch = self.treated if model.clock == "received" else self.offered
+            placing = self.segments.clock(self.length, risk, table, switch)
         return Transformed(low, high, self._bound(theta, risk), placing.edge)
 
     def durations(self, theta: Floats) -> tuple[Floats, Bools]:
@@ -167,17 +162,25 @@ class Paths:
         bounded = self.model.recensoring.bounded(people)
         return bounded, self.segments.position(np.where(bounded, people.censor_time, 0.0))
 
+    def _table(self, theta: Floats, gains: Floats | None = None) -> Floats:
+        """The rate at unit risk, [stretch, switch]."""
+        (gamma, _, alpha), (effect, piece) = self.model.split(theta), self._stretches
+        return np.exp(alpha[piece, None] + (gamma[:, None] * _SWITCHED if gains is None else gains)[effect])
+
+    def _at_limit(self, theta: Floats, risk: Floats, switch: bool, gains: Floats | None) -> Floats:
+        return self.segments.reading(self.length, risk, self._table(theta, gains), switch, self._limit[1])[0]
+
     @staticmethod
     def _risk(covariates: Floats, beta: Floats) -> Floats:
         # Column by column: a matrix product may round equal rows differently, which would break ties.
         index = np.zeros(len(covariates))
         for column, coefficient in zip(covariates.T, beta, strict=True):
             index += column * coefficient
-        return np.exp(np.clip(index, -200, 200))
+        return np.exp(index.clip(-200, 200, out=index), out=index)
 
     def _fastest(self, theta: Floats, risk: Floats) -> SegmentClock:
         """No treatment runs ahead of this clock, so at any U it points to a time that was observed."""
-        gains = np.outer(self.model.split(theta)[0], [0.0, 1.0])[:, None, :]
+        gains = self.model.split(theta)[0][:, None, None] * _SWITCHED
         return self.clock(
             theta, risk, self.offered, np.where(self.model.possible, gains, -np.inf).max(axis=2)
         )
@@ -188,17 +191,15 @@ class Paths:
         if not bounded.any():
             return np.full(len(bounded), np.inf)
         gamma, beta, _ = self.model.split(theta)
+        floor = np.full(len(gamma), self.model.recensoring.floor)
+        floor[-1] = 0.0
         if self.model.whole_spell:
-            at_floor = np.outer(
-                np.append(np.full(len(gamma) - 1, self.model.recensoring.floor), 0.0), [1.0, 1.0]
-            )
-            ends = [self.clock(theta, risk, True, gains).read(limit) for gains in (None, at_floor)]
+            ends = [self._at_limit(theta, risk, True, gains) for gains in (None, floor[:, None] * _EITHER)]
             return np.where(bounded, np.minimum(*ends), np.inf)
-        least = np.append(np.minimum(gamma[:-1], self.model.recensoring.floor), 0.0)
-        gains = np.outer(least, [1.0, 1.0])
-        slowest = self.clock(theta, risk, False, gains)
+        gains = np.minimum(gamma, floor)[:, None] * _EITHER
         if self.model.recensoring.ranges is None:
-            return np.where(bounded, slowest.read(limit), np.inf)
+            return np.where(bounded, self._at_limit(theta, risk, False, gains), np.inf)
+        slowest = self.clock(theta, risk, False, gains)
         ranges = (self.model.recensoring.ranges - self.model.centre) / self.model.spread
         worst = np.where(beta > 0, *ranges)
         lowest_risk = self._risk(np.where(np.isnan(worst), self.covariates, worst), beta)
@@ -216,10 +217,10 @@ class Paths:
 
 @kernel
 def _totals(
-    values: Floats, period: Ints, stretch: Ints, switch: Bools, stretches: int
+    values: Floats, period: Ints, stretch: Ints, switch: np.ndarray, stretches: int
 ) -> tuple[Floats, Floats]:
-    by_period, by_stretch = np.zeros(period[-1] + 1), np.zeros((stretches, 2))
+    by_period, by_stretch, stride = np.zeros(period[-1] + 1), np.zeros((stretches, 2)), len(switch) > 1
     for s in range(len(values)):
-        by_period[period[s]] += values[s]
-        by_stretch[stretch[s], int(switch[s])] += values[s]
+        by_period[np.uint64(period[s])] += values[s]
+        by_stretch[np.uint64(stretch[s]), switch[np.uint64(s * stride)]] += values[s]
     return by_period, by_stretch

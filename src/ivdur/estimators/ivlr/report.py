@@ -174,7 +174,8 @@ def _period_warnings(stage: Stage, errors: Floats) -> list[str]:
         shift = inverse @ equations.smooth_score(theta)
         equations = replace(equations, paths=paths.spread())
     (start, end, bound), people = paths.transform(theta, spread=True)[:3], paths.people
-    changes = Layout.of(start, end, bound, people).weight_changes(start, end, people.event, people.weights)
+    layout = Layout.of(start, end, bound, people, float(people.weights.mean()))
+    changes = layout.weight_changes(start, end, people.event, people.weights)
     bias = inverse @ (changes @ equations.moments(theta).residuals)
     return long_period_warnings(paths.people, paths.model.terms, bias / units, shift / units, errors)
 

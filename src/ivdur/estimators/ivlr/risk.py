@@ -13,8 +13,9 @@ import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
+from ivdur.estimators.ivlr.lookup import first_not_below, lookup_of
 from ivdur.kernels import kernel
-from ivdur.rank.logrank import sorted_order
+from ivdur.rank.ordering import rank_times
 
 
 class Spans(NamedTuple):
@@ -54,8 +55,8 @@ class RiskSets:
     @classmethod
     def of(cls, durations: Floats, bound: Floats, people: Spells) -> "RiskSets":
         times, event = np.minimum(durations, bound), people.event & (durations <= bound)
-        order = sorted_order(times, people.strata, bool(people.strata.any()))
-        return cls(people, event, *_tabulate(order, times, event, people.weights, people.strata))
+        ranking = rank_times(times, people.strata, bool(people.strata.any()))
+        return cls(people, event, *_tabulate(*ranking, event.view(np.uint8), people.weights))
 
     def spans(self, first: Ints, edge: Floats) -> Spans:
         """For segments that begin at `edge` on the transformed scale."""
@@ -64,6 +65,12 @@ class RiskSets:
     def martingale(self, spans: Spans, shape: Floats | None = None) -> Floats:
         """∫ shape dM over each segment, times the person's weight."""
         return _integrate(spans, *self._shaped(shape), self.people.weights, self._arm)
+
+    def plain_martingale(self, first: Ints, edge: Floats) -> Floats:
+        """`martingale(spans(first, edge))`, in one pass."""
+        return _martingale(
+            first, edge, self.times, self.hazard, self.opening, self.reach, self.event, self.people.weights
+        )
 
     def moments(self, weights: Iterable[Callable[[], Iterable[Term]]]) -> ScoreParts:
         """One weight at a time, so that memory does not grow with segments × parameters."""
@@ -100,35 +107,28 @@ class RiskSets:
 
 @kernel
 def _tabulate(
-    order: Ints, times: Floats, event: Bools, weights: Floats, strata: Ints
+    order: Ints, times: Floats, edges: Ints, event: np.ndarray, weights: Floats
 ) -> tuple[Floats, Floats, Floats, Ints, Ints]:
-    n = len(order)
-    remaining, total = np.empty(n), 0.0
-    for rank in range(n - 1, -1, -1):
-        if rank < n - 1 and strata[order[rank]] != strata[order[rank + 1]]:
-            total = 0.0
-        total += weights[order[rank]]
-        remaining[rank] = total
-    exit_times, at_risk, hazard = np.empty(n), np.empty(n), np.empty(n)
+    n, count = len(order), 0
+    remaining, exit_times, at_risk, hazard = np.empty(n), np.empty(n + 1), np.empty(n + 1), np.empty(n + 1)
     opening, reach = np.empty(n, dtype=np.int64), np.empty(n, dtype=np.int64)
-    rank = count = stratum_opening = 0
-    while rank < n:
-        i, end, exits = order[rank], rank, 0.0
-        if rank and strata[order[rank - 1]] != strata[i]:
-            stratum_opening = count
-        while end == rank or (end < n and times[order[end]] == times[i] and strata[order[end]] == strata[i]):
-            exits += weights[order[end]] * event[order[end]]
-            end += 1
-        if exits > 0:
-            exit_times[count], at_risk[count], hazard[count] = (
-                times[i],
-                remaining[rank],
-                exits / remaining[rank],
-            )
-            count += 1
-        for tied in range(rank, end):
-            opening[order[tied]], reach[order[tied]] = stratum_opening, count
-        rank = end
+    for stratum in range(len(edges) - 1):
+        tie, stop, stratum_opening = edges[stratum], edges[stratum + 1], count
+        total = exits = 0.0
+        for rank in range(stop - 1, tie - 1, -1):
+            total += weights[np.uint64(order[np.uint64(rank)])]
+            remaining[np.uint64(rank)] = total
+        for rank in range(tie, stop):
+            here = np.uint64(rank)
+            exits += weights[np.uint64(order[here])] * event[np.uint64(order[here])]
+            if rank + 1 == stop or times[np.uint64(rank + 1)] != times[here]:
+                # Written always and kept only if needed, which spares a branch that cannot be foreseen.
+                at, size = np.uint64(count), remaining[np.uint64(tie)]
+                exit_times[at], at_risk[at], hazard[at] = times[here], size, exits / size
+                count, exits = count + (exits > 0), 0.0
+                while tie <= rank:
+                    i = np.uint64(order[np.uint64(tie)])
+                    opening[i], reach[i], tie = stratum_opening, count, tie + 1
     return exit_times[:count], at_risk[:count], hazard[:count], opening, reach
 
 
@@ -137,13 +137,7 @@ def _spans(
     first: Ints, edge: Floats, times: Floats, opening: Ints, reach: Ints, event: Bools
 ) -> tuple[Ints, Ints, Ints, Bools]:
     person, exits = np.empty(len(edge), dtype=np.int64), np.empty(len(edge), dtype=np.bool_)
-    low, high = np.empty_like(person), np.empty_like(person)
-    # Without strata the times rise throughout, so a count by cells of equal width narrows each search.
-    scale = 4 * len(times) / times[-1] if len(times) and times[-1] > 1e-100 and not opening.any() else 0.0
-    before_cell = np.zeros(4 * len(times) + 2, dtype=np.int64)
-    for time in times:
-        before_cell[int(time * scale) + 1] += 1
-    before_cell = np.cumsum(before_cell)
+    low, high, lookup = np.empty_like(person), np.empty_like(person), lookup_of(times, not opening.any())
     for i in range(len(reach)):
         at, end = opening[i], reach[i]
         for s in range(first[i], first[i + 1]):
@@ -151,16 +145,38 @@ def _spans(
             if at == end or s + 1 == first[i + 1] or times[end - 1] < edge[s + 1]:
                 at = end
             else:
-                cell = int(edge[s + 1] * scale)
-                at = max(at, before_cell[cell])
-                size = min(end, before_cell[cell + 1] + 1) - at
-                # A binary search without branches, which the processor would mispredict half the time.
-                while size > 1:
-                    half = size >> 1
-                    at += half * (times[at + half - 1] < edge[s + 1])
-                    size -= half
+                at = first_not_below(lookup, edge[s + 1], at, end)
             high[s], exits[s] = at, event[i] and low[s] < end and at == end
     return person, low, high, exits
+
+
+@kernel
+def _martingale(
+    first: Ints,
+    edge: Floats,
+    times: Floats,
+    hazard: Floats,
+    opening: Ints,
+    reach: Ints,
+    event: Bools,
+    weights: Floats,
+) -> Floats:
+    values, integral, total = np.zeros(len(edge)), np.zeros(len(times) + 1), 0.0
+    for at in range(len(times)):
+        total += hazard[at]
+        integral[at + 1] = total
+    lookup, following = lookup_of(times, not opening.any()), edge[1:]
+    for i in range(len(reach)):
+        at, end, s, last = opening[i], reach[i], np.uint64(first[i]), np.uint64(first[i + 1] - 1)
+        if at == end:
+            continue
+        passed, final = integral[np.uint64(at)], times[np.uint64(end - 1)]
+        while s < last and following[s] <= final:
+            at = first_not_below(lookup, following[s], at, end)
+            values[s], passed = weights[i] * (passed - integral[np.uint64(at)]), integral[np.uint64(at)]
+            s += np.uint64(1)
+        values[s] = weights[i] * (event[i] - (integral[np.uint64(end)] - passed))
+    return values
 
 
 @kernel

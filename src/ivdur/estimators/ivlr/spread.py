@@ -8,6 +8,7 @@ import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
+from ivdur.estimators.ivlr.lookup import first_not_below, lookup_of
 from ivdur.estimators.ivlr.paths import Transformed
 from ivdur.kernels import kernel
 from ivdur.rank.logrank import sorted_order
@@ -24,7 +25,7 @@ def spread_martingale(first: Ints, moved: Transformed, people: Spells) -> Floats
     table, opening = _hazard_table(times[order], censored[order], rate_change[order], strata[order])
     rank = np.empty_like(order)
     rank[order] = np.arange(len(order))
-    points = np.searchsorted(owner, np.arange(len(people) + 1))
+    points = np.append(0, np.bincount(owner).cumsum())
     lowest, highest = rank[points[:-1]], rank[points[1:] - 1]
     spread = np.diff(points) > 1
     # The same floor on an interval's width as in the break points.
@@ -35,7 +36,7 @@ def spread_martingale(first: Ints, moved: Transformed, people: Spells) -> Floats
 
 
 @kernel
-def _advance(table: Floats, at: int, time: float) -> tuple[float, float]:
+def _advance(table: Floats, at: np.uint64, time: float) -> tuple[float, float]:
     """Λ and G at a time from row `at` to the next."""
     start, decay, hazard, integral = table[at, 0], table[at, 1], table[at, 2], table[at, 3]
     gone = min(decay * (time - start), 1 - 1e-15)
@@ -69,7 +70,7 @@ def _hazard_table(times: Floats, censored: Floats, rate_change: Floats, strata: 
         opening[at] = at
         if strata[at] == strata[at - 1]:
             opening[at] = opening[at - 1]
-            table[at, 2], table[at, 3] = _advance(table, at - 1, times[at])
+            table[at, 2], table[at, 3] = _advance(table, np.uint64(at - 1), times[at])
     return table, opening
 
 
@@ -86,6 +87,7 @@ def _residuals(
     weights: Floats,
 ) -> Floats:
     values, times = np.zeros(len(edge)), table[:, 0].copy()
+    lookup = lookup_of(times, not opening.any())
     for i in range(len(weights)):
         low, top, at = times[lowest[i]], times[highest[i]], opening[lowest[i]]
         left_at_top = max(1 - (top - low) / width[i], 0.0) if spread[i] else 1.0
@@ -94,13 +96,10 @@ def _residuals(
                 break
             hazard = integral = 0.0
             if edge[s] > times[at]:
-                size = highest[i] - at
-                while size > 1:
-                    half = size >> 1
-                    at += half * (times[at + half] <= edge[s])
-                    size -= half
-            if edge[s] >= times[at]:
-                hazard, integral = _advance(table, at, edge[s])
+                at = first_not_below(lookup, edge[s], at, highest[i] + 1) - 1
+                hazard, integral = _advance(table, np.uint64(at), edge[s])
+            elif edge[s] == times[at]:
+                hazard, integral = table[at, 2], table[at, 3]
             # ∫ dM from this edge on, by parts.
             onward = hazard - left_at_top * table[highest[i], 2]
             if spread[i]:
