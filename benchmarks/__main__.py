@@ -1,4 +1,4 @@
-"""Measure ivdur against its peers, at scale, on two cores and at start-up. Prints Markdown tables."""
+"""Measure ivdur against its last release and its peers, at scale and on two cores. Prints Markdown tables."""
 
 import argparse
 import logging
@@ -6,7 +6,7 @@ import os
 import sys
 from importlib import import_module
 
-SECTIONS = ("ratios", "scale", "checks", "release", "cores", "startup")
+SECTIONS = ("release", "startup", "registers", "ratios", "scale", "checks", "cores", "pipeline")
 
 
 def main() -> None:

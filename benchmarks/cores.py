@@ -3,15 +3,17 @@
 from collections.abc import Callable
 from functools import partial
 from timeit import timeit
+from unittest import mock
 
 import numpy as np
 
 from benchmarks.report import DisagreementError, Row, duration, table, verdict
 from benchmarks.workloads import WORKLOADS, Workload
+from ivdur.inference import workers
 from ivdur.inference.bootstrap import available_cores
 from ivdur.inference.parallel import map_on_cores
 
-_ROUNDS = 4
+_ROUNDS = 2
 
 
 def speed_up(workload: Workload) -> Row:
@@ -25,18 +27,23 @@ def speed_up(workload: Workload) -> Row:
     def fit(cores: int) -> None:
         fits.append(workload.fit(data, bootstrap=workload.draws, cores=cores))
 
+    def fit_without_fork() -> None:
+        with mock.patch.object(workers, "can_fork", return_value=False):
+            fit(2)
+
     runs: list[Callable[[], object]] = [
         partial(fit, 1),
         partial(fit, 2),
+        fit_without_fork,
         lambda: list(map_on_cores(fit, [1, 1], 2)),
     ]
     rounds = [[timeit(run, number=1) for run in runs] for _ in range(_ROUNDS)]
-    one, two, pair = np.min(rounds, axis=0)
+    one, two, unforked, pair = np.min(rounds, axis=0)
     if not all(
         other.tidy().equals(fits[0].tidy()) and other.draws().equals(fits[0].draws()) for other in fits
     ):
         raise DisagreementError(f"{workload.function} gives other results on two cores than on one.")
-    gains = f"{one / two:.2f}×", f"{2 * one / pair:.2f}×"
+    gains = f"{one / two:.2f}×", f"{one / unforked:.2f}×", f"{2 * one / pair:.2f}×"
     return [f"{workload.draws:,}", duration(one), duration(two), *gains, verdict(one / two >= 1.7)]
 
 
@@ -46,7 +53,7 @@ def run(only: str) -> None:
         return
     table(
         "Two cores, with identical results (target: 1.7×)",
-        ["Estimator", "Draws", "One core", "Two cores", "Speed-up", "Ceiling", "Verdict"],
+        ["Estimator", "Draws", "One core", "Two cores", "Speed-up", "Without a fork", "Ceiling", "Verdict"],
         {f"`{name}`": partial(speed_up, workload) for name, workload in WORKLOADS.items()},
         only,
     )

@@ -26,6 +26,15 @@ TRIAL: dict[str, Any] = {
     "censor_time": "end",
 }
 COVARIATES = ["age", "female", "x1", "x2", "x3"]
+REGISTER: dict[str, Any] = {
+    "duration": "weeks",
+    "treatment": "treated",
+    "instrument": "offered",
+    "censor_time": 52,
+    "grouped": "spread",
+    "knots": "each",
+    "covariates": COVARIATES,
+}
 
 
 def config(name: str) -> dict[str, Any]:
@@ -69,8 +78,17 @@ def trial(n: int, seed: int = 0) -> pd.DataFrame:
 
 def claims(n: int) -> pd.DataFrame:
     """Shaped like Illinois: completed weeks, censoring at 26, a window of 11 and five covariates."""
-    people = ivdur.simulate(n=n, window=11).drop(columns=["id", "source", "exited"])
-    noise = np.random.default_rng(1).standard_normal((3, n))
+    return _in_weeks(ivdur.simulate(n=n, window=11))
+
+
+def register(n: int) -> pd.DataFrame:
+    """The same with 52 weeks and no window. It has heterogeneity, so the checks of a model without any fail."""
+    return _in_weeks(ivdur.simulate(n=n))
+
+
+def _in_weeks(people: pd.DataFrame) -> pd.DataFrame:
+    people = people.drop(columns=["id", "source", "exited"])
+    noise = np.random.default_rng(1).standard_normal((3, len(people)))
     return people.assign(weeks=np.floor(people["weeks"]), **dict(zip(COVARIATES[2:], noise, strict=True)))
 
 

@@ -17,7 +17,9 @@ from ivdur.inference.bootstrap import Draws, Inference, Resampler, run_bootstrap
 
 VALUES = np.random.default_rng(0).normal(size=40)
 ARM = np.arange(40) % 2
-forks = pytest.mark.skipif(sys.platform != "linux", reason="workers are forked on Linux only")
+forks = pytest.mark.skipif(
+    sys.platform != "linux" or sys.version_info >= (3, 12), reason="only Python 3.11 on Linux always forks"
+)
 
 
 def resampler(weights=None, within=ARM, cluster=None, values=VALUES):
@@ -112,7 +114,7 @@ def test_a_draw_depends_on_the_seed_and_its_number_alone():
 
 @pytest.mark.parametrize("platform", [sys.platform, "one without fork"])
 def test_draws_and_failures_are_the_same_on_any_number_of_cores(platform, monkeypatch):
-    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(workers, "sys", SimpleNamespace(platform=platform, version_info=sys.version_info))
     one, three = (run_bootstrap(slow_mean, ["mean"], resampler(), inference(60, c)) for c in (1, 3))
     np.testing.assert_array_equal(one.values, three.values)
     assert one.failures == three.failures and len(one.failures) == np.isnan(one.values).sum() > 0

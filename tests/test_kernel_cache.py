@@ -48,3 +48,18 @@ def test_a_read_only_installation_caches_in_the_users_folder(read_only_site, tmp
 def test_kernels_still_run_where_nothing_can_be_written(read_only_site, tmp_path):
     (tmp_path / "a file").touch()
     assert run(read_only_site, tmp_path / "a file" / "home") == "compiled"
+
+
+def test_an_edit_to_a_callee_in_another_file_is_seen_and_each_compilation_is_announced(tmp_path):
+    header = "from ivdur.kernels import kernel\n"
+    (tmp_path / "caller.py").write_text(
+        f"{header}from callee import inner\n@kernel\ndef outer(): return inner()\n"
+    )
+    probe = "from ivdur.toolkit._notices import notify_always; notify_always(); import caller; print(caller.outer())"
+
+    def outcome(value):
+        (tmp_path / "callee.py").write_text(f"{header}@kernel\ndef inner(): return {value}\n")
+        done = subprocess.run([sys.executable, "-c", probe], cwd=tmp_path, capture_output=True, text=True)
+        return done.stdout.strip(), done.stderr.count("compiling")
+
+    assert [outcome(1), outcome(1), outcome(22)] == [("1", 1), ("1", 0), ("22", 1)]

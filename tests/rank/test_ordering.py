@@ -1,4 +1,5 @@
 import dataclasses
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 import ivdur
 import oracles
 from ivdur.hazard.timing import locate
+from ivdur.rank import ordering
 from ivdur.rank.ordering import rank_times
 
 TIMES = {
@@ -21,15 +23,17 @@ TIMES = {
 }
 
 
+@pytest.mark.parametrize("cached_rows", [0, 1000])
 @pytest.mark.parametrize("kind", TIMES)
 @given(seed=st.integers(0, 999), n=st.integers(1, 600), count=st.sampled_from([1, 3, 400]))
-def test_the_order_is_by_stratum_time_and_row_from_any_start(kind, seed, n, count):
+def test_the_order_is_by_stratum_time_and_row_from_any_start(kind, cached_rows, seed, n, count):
     random = np.random.default_rng(seed)
     times, strata = TIMES[kind](random, n), random.integers(0, count, n)
     expected = np.lexsort([times, strata])
     starts = [rank_times(t, strata, count > 1) for t in (times + 1e-3 * random.random(n), random.random(n))]
     for near in (None, *starts):
-        ranking = rank_times(times, strata, count > 1, near)
+        with mock.patch.object(ordering, "CACHED_ROWS", cached_rows):
+            ranking = rank_times(times, strata, count > 1, near)
         np.testing.assert_array_equal(ranking.order, expected)
         np.testing.assert_array_equal(ranking.times, times[expected])
         np.testing.assert_array_equal(np.diff(ranking.edges), np.bincount(strata))

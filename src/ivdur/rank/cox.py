@@ -7,13 +7,13 @@ import numpy as np
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.data.spells import Spells
 from ivdur.hazard.cox import PartialLikelihood
-from ivdur.kernels import kernel
+from ivdur.kernels import callable_from_kernels, kernel
 from ivdur.optimise.concave import maximise_concave
 from ivdur.rank.ordering import Ranking, rank_times
 from ivdur.rank.regression import Coefficient, Regression
 
 _NEAR = 3.0
-MOST_TIED = 10_000  # a larger tie is taken in this many equal parts
+_MOST_TIED = 10_000  # a larger tie is taken in this many equal parts
 
 
 class CoxRegression(Regression):
@@ -60,6 +60,12 @@ class CoxRegression(Regression):
         return found and Coefficient(found[0][0], found[1][0, 0], found[0], found[1][0])
 
 
+@callable_from_kernels
+def parts_of_tie(exits: float, person: float) -> int:
+    """One for each person. The slack keeps the order of a sum of weights from tipping a half."""
+    return min(max(int(exits / person + 0.5 + 1e-9), 1), _MOST_TIED)
+
+
 @kernel
 def _in_order(
     order: Ints, times: Floats, edges: Ints, x: Floats, weights: Floats, event: np.ndarray
@@ -104,9 +110,9 @@ def _efron(
         at = np.uint64(begins[tie])
         share = 1 / totals[at]
         added[at], plain[tie] = leaving[tie] * share, leaving[tie] * share * share
-        if leaving[tie] < 1.5 * person:
+        parts, tied_total = parts_of_tie(leaving[tie], person), 0.0
+        if parts == 1:
             continue
-        parts, tied_total = min(int(leaving[tie] / person + 0.5), MOST_TIED), 0.0
         tied[:] = 0.0
         for i in range(begins[tie], ends[tie]):
             tied_total += risk[i] * (exits[i] > 0)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
 from ivdur.kernels import kernel
-from ivdur.rank.cox import MOST_TIED
+from ivdur.rank.cox import parts_of_tie
 from ivdur.rank.logrank import Arms
 from ivdur.rank.ordering import rank_times
 
@@ -80,7 +80,7 @@ def _derivatives(ties: Floats, ratio: float, person: float) -> tuple[float, floa
             ties[tie, 2],
             ties[tie, 3],
         )
-        parts = min(max(int(exits / person + 0.5), 1), MOST_TIED)
+        parts = parts_of_tie(exits, person)
         each, offered_each = exits / parts, offered_exits / parts
         score += offered_exits
         for part in range(parts):
