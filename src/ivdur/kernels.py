@@ -18,7 +18,7 @@ _Function = TypeVar("_Function", bound=Callable[..., Any])
 _compiled_modules: set[str] = set()
 
 
-def kernel(function: _Function) -> _Function:
+def kernel(function: _Function, fastmath: frozenset[str] = frozenset()) -> _Function:
     """Compile with numba, cached on disk and free of the GIL so that threads overlap.
 
     The cache lies beside the source, or in the user's cache folder if the source is read-only.
@@ -26,12 +26,22 @@ def kernel(function: _Function) -> _Function:
     _compiled_modules.add(function.__module__)
     # numba misses edits to a callee in another file, unless they change the name under which it caches.
     function.__qualname__ += _callees_digest(function.__module__)
-    compiler = partial(numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True)
+    compiler = partial(
+        numba.njit, function, nogil=True, error_model="numpy", no_cfunc_wrapper=True, fastmath=set(fastmath)
+    )
     try:
         return cast(_Function, compiler(cache=True))
     except RuntimeError:
         # Neither folder can be written to, as in some containers. Each run then compiles afresh.
         return cast(_Function, compiler())
+
+
+def summing_kernel(function: _Function) -> _Function:
+    """A kernel that may add in any order, so that its sums vectorise.
+
+    As with BLAS, the last digits then depend on the processor.
+    """
+    return kernel(function, frozenset({"reassoc", "contract", "nsz"}))
 
 
 def callable_from_kernels(function: _Function) -> _Function:

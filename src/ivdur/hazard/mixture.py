@@ -16,6 +16,7 @@ from ivdur.hazard.mass_points import MassPoints
 from ivdur.hazard.piecewise import PiecewiseHazard
 from ivdur.kernels import kernel
 from ivdur.optimise.newton import Derivatives
+from ivdur.optimise.products import add_products
 
 _BLOCK = 512  # spells whose working arrays stay in the processor's cache
 
@@ -100,7 +101,7 @@ def _sums(
     """Each spell's E[V^δ exp(-V H)], then weighted sums of features times factors, with g its log.
 
     The features r and r × remainder are summed by cell, and H x over all cells. The factors are g_H, g_HH times
-    the first two features, (g_H + g_HH H) x and g_Hη. Last comes the sum of `_point_terms`.
+    the first two features, (g_H + g_HH H) x and g_Hη. Last comes the sums of `_add_point_terms`.
     """
     k, free = len(x), len(values) - 1
     total, by_cell = np.empty(len(risk)), np.zeros((len(edges) - 1, 2, 3 + k + 2 * free))
@@ -110,30 +111,22 @@ def _sums(
             block = slice(first, min(first + _BLOCK, edges[cell + 1]))
             h, w, r, rest = integrated[block], weights[block], risk[block], remainder[block]
             posterior, mean, variance = _posterior(decay, block, event[block], values, shares, total[block])
-            features, factors = np.empty((2 + k, len(h))), np.empty((3 + k + 2 * free, len(h)))
+            of_cell, of_x = np.empty((2, len(h))), np.empty((k, len(h)))
+            factors = np.empty((3 + k + 2 * free, len(h)))
             for i in range(len(h)):
-                features[0, i], features[1, i] = r[i], r[i] * rest[i]
+                of_cell[0, i], of_cell[1, i] = r[i], r[i] * rest[i]
             for i in range(len(h)):
                 factors[0, i], factors[1, i] = -w[i] * mean[i], w[i] * variance[i] * r[i]
                 factors[2, i] = factors[1, i] * rest[i]
             for j in range(k):
                 own = x[j][block]
                 for i in range(len(h)):
-                    features[2 + j, i] = h[i] * own[i]
+                    of_x[j, i] = h[i] * own[i]
                     factors[3 + j, i] = w[i] * (variance[i] * h[i] - mean[i]) * own[i]
-            _add(by_eta, _point_terms(posterior, mean, values, h, event[block], w, factors[3 + k :]))
-            products = np.dot(features, factors.T)
-            _add(by_cell[cell], products[:2])
-            _add(by_x, products[2:])
+            _add_point_terms(by_eta, posterior, mean, values, h, event[block], w, factors[3 + k :])
+            add_products(by_cell[cell], of_cell, factors, (0, 0), len(h))
+            add_products(by_x, of_x, factors, (0, 0), len(h))
     return total, by_cell, by_x, by_eta
-
-
-@kernel
-def _add(total: Floats, part: Floats) -> None:
-    """`total += part`, which takes numba seconds to compile."""
-    for row in range(part.shape[0]):
-        for column in range(part.shape[1]):
-            total[row, column] += part[row, column]
 
 
 @kernel
@@ -146,7 +139,8 @@ def _posterior(
     """
     n = len(event)
     posterior, mean, variance = np.empty((len(values), n)), np.zeros(n), np.zeros(n)
-    total[:] = 0.0
+    for i in range(n):
+        total[i] = 0.0
     for m, value in enumerate(values):
         own, share = decay[m][block], shares[m]
         for i in range(n):
@@ -166,13 +160,21 @@ def _posterior(
 
 
 @kernel
-def _point_terms(
-    posterior: Floats, mean: Floats, values: Floats, h: Floats, event: Floats, w: Floats, cross: Floats
-) -> Floats:
-    """Σ w (1, s)' (s, curvature), with s the points' posterior-weighted scores. Fills `cross` with w g_Hη."""
+def _add_point_terms(
+    sums: Floats,
+    posterior: Floats,
+    mean: Floats,
+    values: Floats,
+    h: Floats,
+    event: Floats,
+    w: Floats,
+    cross: Floats,
+) -> None:
+    """Add Σ w (1, s)' (s, curvature), with s the points' posterior-weighted scores. Fills `cross` with w g_Hη."""
     free = len(values) - 1
     scores, weighted = np.empty((1 + 2 * free, len(h))), np.empty((3 * free, len(h)))
-    scores[0] = 1.0
+    for i in range(len(h)):
+        scores[0, i] = 1.0
     for m in range(free):
         share, value = posterior[m + 1], values[m + 1]
         for i in range(len(h)):
@@ -185,7 +187,8 @@ def _point_terms(
         for i in range(len(h)):
             cross[m, i] = weighted[m, i] * (mean[i] - value) - weighted[free + m, i] * value
             cross[free + m, i] = weighted[free + m, i] * (mean[i] - value)
-    return np.dot(scores, weighted.T)
+    add_products(sums[:1], scores[:1], weighted, (0, 0), len(h))
+    add_products(sums[1:], scores[1:], weighted[: 2 * free], (0, 0), len(h))
 
 
 @kernel

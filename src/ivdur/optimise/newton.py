@@ -1,5 +1,6 @@
 """Newton's method with Levenberg-Marquardt damping, for likelihoods that need not be concave."""
 
+import math
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from ivdur.arrays import Floats
 
-_MAX_ITERATIONS = 500
+_MAX_ITERATIONS, _MOST_PLAIN_STEPS = 500, 20
+_FEWEST_FOR_CHOLESKY = 16  # parameters; with fewer, eigenvalues cost no more
 _MAX_STEP = 3.0  # parameters are logs, or coefficients of standardised covariates
 
 
@@ -48,6 +50,9 @@ def maximise(objective: Objective, start: Floats, scale: float, *, concave: bool
         if not _is_finite(here):
             return Maximum(point, -np.inf, here.hessian, False, np.zeros_like(point))
         damping, tolerance = 0.0, 1e-12 * scale
+        point, here, step = _plain_steps(objective, point, here, scale, math.inf if concave else _MAX_STEP)
+        if step is not None:
+            return Maximum(point + (np.abs(step).max() < 1e-3) * step, here.value, here.hessian, True, step)
         for _ in range(_MAX_ITERATIONS):
             curvature, axes = np.linalg.eigh(-here.hessian)
             slope = axes.T @ here.gradient
@@ -58,7 +63,7 @@ def maximise(objective: Objective, start: Floats, scale: float, *, concave: bool
                 return Maximum(point + polish * newton, here.value, here.hessian, True, newton)
             while True:
                 move = slope / (positive + damping)
-                if concave or np.linalg.norm(move) <= _MAX_STEP:
+                if concave or math.sqrt(move @ move) <= _MAX_STEP:
                     break
                 damping = max(2 * damping, positive.min())
             there = objective(point + axes @ move)
@@ -74,8 +79,34 @@ def maximise(objective: Objective, start: Floats, scale: float, *, concave: bool
     return Maximum(point, here.value, here.hessian, False, newton)
 
 
+def _plain_steps(
+    objective: Objective, point: Floats, here: Derivatives, scale: float, longest: float
+) -> tuple[Floats, Derivatives, Floats | None]:
+    """The same steps for as long as they need no damping, by a factorisation that is several times cheaper.
+
+    Returns the step that remains, or None if they have not reached the maximum.
+    """
+    for _ in range(_MOST_PLAIN_STEPS if len(point) >= _FEWEST_FOR_CHOLESKY else 0):
+        try:
+            pivots = np.linalg.cholesky(-here.hessian).diagonal()
+        except np.linalg.LinAlgError:
+            break
+        if pivots.min() ** 2 < 1e-7 * scale:
+            break
+        step = np.linalg.solve(-here.hessian, here.gradient)
+        if step @ here.gradient < 1e-12 * scale:
+            return point, here, step
+        if step @ step > longest**2:
+            break
+        there = objective(point + step)
+        if not (_is_finite(there) and there.value > here.value):
+            break
+        point, here = point + step, there
+    return point, here, None
+
+
 def _is_finite(at: Derivatives) -> bool:
-    return bool(np.isfinite(at.value) and np.isfinite(at.hessian).all() and np.isfinite(at.gradient).all())
+    return math.isfinite(at.value + at.gradient.sum() + at.hessian.sum())
 
 
 class _DivergedError(Exception):

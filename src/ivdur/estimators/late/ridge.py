@@ -12,6 +12,7 @@ from scipy.special import eval_hermitenorm, factorial
 
 from ivdur.arrays import Floats, Ints
 from ivdur.kernels import kernel
+from ivdur.optimise.products import add_products
 
 BANDWIDTHS = np.append(1.9 ** np.arange(9) / 100, np.inf)
 
@@ -26,11 +27,11 @@ _BLOCK = 128  # rows whose moments make one matrix product
 
 
 def _translations() -> Floats:
-    """What moment k of each box in reach, from left to right, adds to the coefficient of each power."""
+    """[power, moment]: what moment k of each box in reach, from left to right, adds to the power's coefficient."""
     gap = np.arange(_REACH, -_REACH - 1.0, -1)[:, None, None]
     moment, power = np.arange(_TERMS)[:, None], np.arange(_TERMS)
     derivative = (-1.0) ** power * eval_hermitenorm(moment + power, gap) * np.exp(-(gap**2) / 2)
-    return (derivative / (factorial(moment) * factorial(power))).reshape(-1, _TERMS)
+    return (derivative / (factorial(moment) * factorial(power))).reshape(-1, _TERMS).T.copy()
 
 
 _TRANSLATIONS = _translations()
@@ -139,25 +140,25 @@ def smooth(
 
 @kernel
 def _box_moments(sources: Floats, values: Floats, weights: Floats) -> Floats:
-    """[box, k, series]: Σ weight·value·(u - centre)ᵏ. Series 0 has the value 1."""
-    moments = np.zeros((int(sources[-1]) + 1, _TERMS, len(values) + 1))
-    powers = np.empty((_BLOCK, _TERMS))
-    block, product = np.ones((_BLOCK, len(values) + 1)), np.empty((_TERMS, len(values) + 1))
+    """[series, box and k]: Σ weight·value·(u - centre)ᵏ. Series 0 has the value 1."""
+    series = len(values) + 1
+    moments, product = np.zeros((series, (int(sources[-1]) + 1) * _TERMS)), np.empty((series, _TERMS))
+    powers, offsets, ones = np.empty((_TERMS, _BLOCK)), np.empty(_BLOCK), np.ones((1, _BLOCK))
     start = 0
     while start < len(sources):
         box, count = int(sources[start]), 0
         while count < _BLOCK and start + count < len(sources) and sources[start + count] < box + 1:
-            offset, power = sources[start + count] - (box + 0.5), weights[start + count]
-            for k in range(_TERMS):
-                powers[count, k] = power
-                power *= offset
-            for row in range(len(values)):
-                block[count, row + 1] = values[row, start + count]
+            offsets[count], powers[0, count] = sources[start + count] - (box + 0.5), weights[start + count]
             count += 1
-        np.dot(powers[:count].T, block[:count], product)
-        for k in range(_TERMS):
-            for series in range(len(values) + 1):
-                moments[box, k, series] += product[k, series]
+        for k in range(_TERMS - 1):
+            for i in range(count):
+                powers[k + 1, i] = powers[k, i] * offsets[i]
+        product.fill(0.0)
+        add_products(product[:1], ones, powers, (0, 0), count)
+        add_products(product[1:], values, powers, (start, 0), count)
+        for row in range(series):
+            for k in range(_TERMS):
+                moments[row, box * _TERMS + k] += product[row, k]
         start += count
     return moments
 
@@ -165,16 +166,14 @@ def _box_moments(sources: Floats, values: Floats, weights: Floats) -> Floats:
 @kernel
 def _translate(moments: Floats, box: int, polynomials: Floats) -> float:
     """Write each series' Taylor coefficients about the centre of `box`. Returns the weight near it."""
-    first, stop = max(box - _REACH, 0), min(box + _REACH + 1, len(moments))
-    if first >= stop:
-        polynomials.fill(0.0)
-        return 0.0
-    skipped = first - box + _REACH
-    translations = _TRANSLATIONS[skipped * _TERMS : (skipped + stop - first) * _TERMS]
-    np.dot(moments[first:stop].reshape(-1, len(polynomials)).T, translations, polynomials)
+    first, stop = max(box - _REACH, 0), min(box + _REACH + 1, moments.shape[1] // _TERMS)
+    polynomials.fill(0.0)
+    if first < stop:
+        starts = first * _TERMS, (first - box + _REACH) * _TERMS
+        add_products(polynomials, moments, _TRANSLATIONS, starts, (stop - first) * _TERMS)
     near = 0.0
     for source in range(first, stop):
-        near += moments[source, 0, 0] * _ERROR_SHARES[source - box + _REACH]
+        near += moments[0, source * _TERMS] * _ERROR_SHARES[source - box + _REACH]
     return near
 
 
