@@ -53,7 +53,8 @@ class Race:
         for _ in range(_TURNS if self.rounds > 1 else 1):
             timed.append([json.loads(sources.python(p, ["-c", _TIMER, "race"]).output) for p in projects])
         if not self.today:
-            require_close("the estimates and standard errors", *(rows for _, rows in timed[0]), 1e-4)
+            (_, ours), (_, theirs) = timed[0]
+            require_close("the estimates and standard errors", ours, theirs, 1e-4)
         own, released = np.min([[seconds for seconds, _ in turn] for turn in timed], axis=0)
         gain = released / own
         return [

@@ -28,11 +28,11 @@ fits = [
 ]
 shared = workers._shared
 
-def once_the_helper_is_ready(work, waiting, pool, helpers):
-    pool.submit(workers._do, waiting[0]).result()
+def once_the_helper_is_ready(work, waiting, pool, rehearsals):
+    rehearsals[0].result()
     sent, submit = [], pool.submit
     pool.submit = lambda *given: sent.append(submit(*given)) or sent[-1].result() and sent[-1]
-    yield from shared(work, waiting, pool, helpers)
+    yield from shared(work, waiting, pool, rehearsals)
     print("helped" if len(sent) > 2 else "alone")
 
 workers._shared, parallel._BATCH_SECONDS = once_the_helper_is_ready, 1e-3

@@ -106,6 +106,24 @@ def test_the_likelihood_and_its_derivatives_match_the_slow_version(baseline, mix
     assert reported == slopes(lambda p: model.reported(model.coefficients(mixing, p)))
 
 
+@pytest.mark.parametrize("mixing", MIXINGS, ids=lambda mixing: mixing.label)
+@pytest.mark.parametrize("baseline", BASELINES, ids=lambda baseline: baseline.label)
+@pytest.mark.parametrize(("covariates", "strata"), [(None, ()), ("x + I(x**2)", ("a", "b"))])
+def test_the_fast_grouped_likelihoods_are_the_general_one(baseline, mixing, covariates, strata):
+    data, random = oracles.experiment(2, n=900).eval("t = t // 1"), np.random.default_rng(2)
+    spells = read_spells(data, duration="t", event="e", covariates=covariates, grouped="spread")[0]
+    spells = dataclasses.replace(
+        spells, weights=random.uniform(-0.5, 2, 900), strata=random.integers(len(strata) or 1, size=900)
+    )
+    treatments = {"treatment": 1.0 * data["d"].to_numpy()}
+    model = HazardModel.of(spells, Timing((), (5.0,), 12.0), treatments, strata).with_baseline(baseline)
+    fast, at = model._quickest(mixing), np.append(model.neutral_start(), np.full(mixing.size, -0.5))
+    at += random.normal(0, 0.1, len(at))
+    assert not isinstance(fast, Likelihood)
+    for ours, general in zip(fast(at), model.likelihood(mixing)(at), strict=True):
+        assert ours == pytest.approx(general, rel=1e-9, abs=1e-8)
+
+
 @given(
     seed=st.integers(0, 10_000),
     points=st.integers(2, 5),

@@ -33,7 +33,8 @@ def both_ways(monkeypatch):
 
     def call(work):
         with monkeypatch.context() as patch:
-            patch.setattr(spells, "pattern_codes", lambda columns: None)
+            for module in (spells, model):
+                patch.setattr(module, "find_patterns", lambda columns: None)
             exact = work()
         made, tallied = [], tally.Tally.of
         monkeypatch.setattr(tally.Tally, "of", lambda *given: made.append(1) or tallied(*given))

@@ -18,7 +18,7 @@ import copy
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
 from typing import NoReturn
 
@@ -59,8 +59,8 @@ def matching_columns(data: pd.DataFrame, name: str) -> list[Hashable]:
     return _matching(data.columns.tolist(), name)
 
 
-def _matching(header: list[Hashable], name: str) -> list[Hashable]:
-    exact = [column for column in header if column == name]
+def _matching(header: Sequence[Hashable], name: str) -> list[Hashable]:
+    exact: list[Hashable] = [column for column in header if column == name]
     return exact or [column for column in header if folded(column) == folded(name)]
 
 

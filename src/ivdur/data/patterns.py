@@ -11,13 +11,17 @@ _LEAST_REPEATS = 4  # rows to a pattern, below which collapsing them gains nothi
 _PROBED_ROWS = 50_000
 
 
-def pattern_codes(columns: Sequence[np.ndarray]) -> Ints | None:
-    """Each row's pattern, counted from 0. None if the rows hardly repeat."""
+def find_patterns(columns: Sequence[np.ndarray]) -> tuple[Ints, Ints] | None:
+    """Each row's pattern, counted from 0, and a row of each pattern. None if the rows hardly repeat."""
     if stride := len(columns[0]) // _PROBED_ROWS:
         probe = [column[::stride] for column in columns]
         if _codes(probe, 0.9 * len(probe[0])) is None:
             return None
-    return _codes(columns, len(columns[0]) / _LEAST_REPEATS)
+    if (code := _codes(columns, len(columns[0]) / _LEAST_REPEATS)) is None:
+        return None
+    example = np.empty(code.max() + 1, dtype=np.int64)
+    example[code] = np.arange(len(code))
+    return code, example
 
 
 def _codes(columns: Sequence[np.ndarray], most: float) -> Ints | None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ivdur.arrays import Bools, Floats, Ints
-from ivdur.data.patterns import pattern_codes
+from ivdur.data.patterns import find_patterns
 from ivdur.data.periods import Periods
 from ivdur.toolkit.choices import Grouped
 
@@ -16,7 +16,7 @@ class Patterns(NamedTuple):
     """Spells that differ in their covariates and weights alone, collapsed."""
 
     spells: "Spells"  # one for each pattern, with the weight of all and no covariates
-    code: np.ndarray  # each spell's pattern
+    code: Ints  # each spell's pattern
 
 
 @dataclass(frozen=True)
@@ -56,18 +56,12 @@ class Spells:
     def patterns(self) -> Patterns | None:
         """For spells without changes. None if they hardly repeat."""
         flags = 2 * self.event.view(np.uint8) + self.instrument
-        code = pattern_codes([self.duration, self.censor_time, self.treatment, self.strata, flags])
-        if code is None:
+        found = find_patterns([self.duration, self.censor_time, self.treatment, self.strata, flags])
+        if found is None:
             return None
-        example = np.empty(code.max() + 1, dtype=np.int64)
-        example[code] = np.arange(len(code))
-        distinct = replace(
-            self.take(example),
-            covariates=np.empty((len(example), 0)),
-            covariate_names=(),
-            weights=np.bincount(code, self.weights).astype(float),
-        )
-        return Patterns(distinct, code.astype(np.uint32))
+        code, example = found
+        weights = np.bincount(code, self.weights).astype(float)
+        return Patterns(replace(self.take(example).without_covariates(), weights=weights), code)
 
     @cached_property
     def spread(self) -> Self:
@@ -147,6 +141,10 @@ class Spells:
         taken: dict[str, Any] = {k: v[rows] for k, v in every.items() if isinstance(v, np.ndarray)}
         periods = None if self.periods is None else self.periods.take(np.arange(*rows.indices(len(self))))
         return replace(self, **taken, periods=periods)
+
+    def without_covariates(self) -> Self:
+        """For spells without changes."""
+        return replace(self, covariates=np.empty((len(self), 0)), covariate_names=(), periods=None)
 
     def reweighted(self, weights: Floats) -> Self:
         """The spells under new weights, less those whose weight is zero."""

@@ -22,7 +22,7 @@ class ByCell(NamedTuple):
 
     def sums(self, factors: Floats) -> Floats:
         """(cells, 2, len(factors))."""
-        return _cell_sums(self.cell, len(self.table), self.loadings, np.ascontiguousarray(factors))
+        return cell_sums(self.cell, len(self.table), self.loadings, np.ascontiguousarray(factors))
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Gradients:
 
 
 @kernel
-def _cell_sums(cell: Ints, cells: int, loadings: Floats, factors: Floats) -> Floats:
+def cell_sums(cell: Ints, cells: int, loadings: Floats, factors: Floats) -> Floats:
     sums = np.zeros((cells, 2, len(factors)))
     for i in range(len(cell)):
         at, first, second = np.uint64(cell[i]), loadings[0, i], loadings[1, i]

@@ -57,7 +57,7 @@ class GroupedLikelihood(Likelihood):
 
 
 @dataclass(frozen=True)
-class PlainGroupedLikelihood(GroupedLikelihood):
+class PlainGroupedLikelihood:
     """For a piecewise hazard without heterogeneity, with a third of the work. Its values are the same.
 
     An exit's term depends only on the hazard g of its period, whose log is linear in θ. So its Hessian is that of
@@ -65,6 +65,8 @@ class PlainGroupedLikelihood(GroupedLikelihood):
     """
 
     hazard: PiecewiseHazard
+    event: Floats
+    weights: Floats
 
     def __call__(self, parameters: Floats) -> Derivatives:
         before, within = self.hazard.integrated(parameters), self.hazard.at_end(parameters)

@@ -9,8 +9,10 @@ import numpy as np
 
 from ivdur.arrays import BLOCK_ROWS, Floats, Ints, blocks
 from ivdur.data.covariates import covariate_terms
+from ivdur.data.patterns import find_patterns
 from ivdur.data.spells import Spells
 from ivdur.hazard.baselines import Baseline, Spline, Steps
+from ivdur.hazard.by_period import PeriodLikelihood
 from ivdur.hazard.grouped import GroupedLikelihood, PlainGroupedLikelihood
 from ivdur.hazard.likelihood import Hazard, Heterogeneity, Likelihood
 from ivdur.hazard.mass_points import MassPoints
@@ -197,13 +199,7 @@ class HazardModel:
     def likelihood(self, heterogeneity: Heterogeneity) -> Likelihood:
         hazard, weights = self.hazard, self.spells.weights
         whole = Likelihood(hazard, heterogeneity, self.event, weights)
-        if (
-            self.spells.grouped == "spread"
-            and isinstance(hazard, PiecewiseHazard)
-            and heterogeneity == MassPoints(1)
-        ):
-            whole = PlainGroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
-        elif self.spells.grouped == "spread":
+        if self.spells.grouped == "spread":
             whole = GroupedLikelihood(hazard, heterogeneity, self.event, weights, self.through_period)
         elif (
             isinstance(hazard, PiecewiseHazard)
@@ -237,10 +233,39 @@ class HazardModel:
         return restrained
 
     def _summed_likelihood(self, heterogeneity: Heterogeneity) -> Objective:
-        kept = [part.likelihood(heterogeneity) for part in self.parts()]
+        kept = [part._quickest(heterogeneity) for part in self.parts()]
         if len(kept) == 1:
             return kept[0]
         return lambda parameters: Derivatives.total(part(parameters) for part in kept)
+
+    def _quickest(self, heterogeneity: Heterogeneity) -> Objective:
+        """The likelihood, for a search, which needs no spell's own gradient."""
+        spells = self.spells
+        if spells.grouped != "spread" or spells.changes:
+            return self.likelihood(heterogeneity)
+        if isinstance(self.baseline, Steps) and heterogeneity == MassPoints(1):
+            assert isinstance(self.hazard, PiecewiseHazard)
+            return PlainGroupedLikelihood(self.hazard, self.event, spells.weights)
+        if self._cells is None:
+            return self.likelihood(heterogeneity)
+        (cells, cell), x = self._cells, np.ascontiguousarray(self.standardised.T)
+        return PeriodLikelihood(
+            cells.hazard, cells.through_period, heterogeneity, cell, x, self.event, spells.weights
+        )
+
+    @cached_property
+    def _cells(self) -> tuple["HazardModel", Ints] | None:
+        """The model, without covariates, of one spell from each cell of `PeriodLikelihood`; and each spell's cell."""
+        spells = self.spells
+        if (
+            found := find_patterns([spells.duration, spells.event, spells.strata, *self.treatments.T])
+        ) is None:
+            return None
+        (cell, example), none = found, np.empty(0)
+        examples = spells.take(example).without_covariates()
+        return replace(
+            self, spells=examples, treatments=self.treatments[example], centre=none, spread=none
+        ), cell
 
     def integrated_at(self, parameters: Floats, times: Floats) -> tuple[Floats, Ints, Floats]:
         """The H that a spell would reach by each time: (times, patterns) at its pattern, times its risk.

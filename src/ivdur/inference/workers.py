@@ -67,25 +67,29 @@ def started(work: Work, batches: Batches, count: int) -> Iterator[Any] | None:
     try:
         sent = cloudpickle.dumps(work), os.getpid()
         pool = loky.ProcessPoolExecutor(count - 1, initializer=_begin, initargs=sent, env=_ONE_THREAD)
+        # A rehearsal loads a helper's kernels. One that fails it, perhaps for a missing module, gets no work.
+        rehearsals = [pool.submit(_do, batches[0][:1]) for _ in range(count - 1)]
     except (OSError, NotImplementedError, TypeError, pickle.PicklingError):
         return None
 
     def outcomes() -> Iterator[Any]:
         try:
-            yield from _shared(work, deque(batches), pool, count - 1)
+            yield from _shared(work, deque(batches), pool, rehearsals)
         finally:
             pool.shutdown(kill_workers=True)
 
     return outcomes()
 
 
-def _shared(work: Work, waiting: deque[Sequence[Any]], pool: Executor, helpers: int) -> Iterator[Any]:
-    # A rehearsal loads a helper's kernels. One that fails it, perhaps for a missing module, gets no work.
-    rehearsals = [pool.submit(_do, waiting[0][:1]) for _ in range(helpers)]
+def _shared(
+    work: Work, waiting: deque[Sequence[Any]], pool: Executor, rehearsals: Sequence[Future[Any]]
+) -> Iterator[Any]:
     taken: deque[Future[list[Any]]] = deque()
     while waiting:
         ready = sum(each.done() and not each.exception() for each in rehearsals)
-        room = ready * (3 if len(waiting) > 6 * helpers else 1) - sum(not each.done() for each in taken)
+        room = ready * (3 if len(waiting) > 6 * len(rehearsals) else 1) - sum(
+            not each.done() for each in taken
+        )
         for _ in range(min(room, len(waiting) - 1)):
             taken.append(pool.submit(_do, waiting.popleft()))
         taken.append(Future())

@@ -24,3 +24,15 @@ def add_products(total: Floats, left: Floats, right: Floats, starts: tuple[int, 
             for offset, part in enumerate((a, b, c, d)):
                 if m + offset < rows:
                     total[j, m + offset] += part
+
+
+@summing_kernel
+def add_weighted_products(total: Floats, rows: Floats, weights: Floats) -> None:
+    """Add (rows * weights) @ rows.T."""
+    for j in range(len(rows)):
+        for m in range(j + 1):
+            part = 0.0
+            for i in range(len(weights)):
+                part += weights[i] * rows[j, i] * rows[m, i]
+            total[j, m] += part
+            total[m, j] += part if m < j else 0.0

@@ -9,6 +9,7 @@ from ivdur.data.spells import Spells
 from ivdur.hazard.cox import PartialLikelihood
 from ivdur.kernels import callable_from_kernels, kernel
 from ivdur.optimise.concave import maximise_concave
+from ivdur.optimise.products import add_products, add_weighted_products
 from ivdur.rank.ordering import Ranking, rank_times
 from ivdur.rank.regression import Coefficient, Regression
 
@@ -52,7 +53,7 @@ class CoxRegression(Regression):
             risk = np.exp(beta @ regressors)
             risk *= weights
             expected, of_means = _efron(edges, begins, ends, leaving, regressors, risk, exits, arms.person)
-            return regressors @ (exits - expected), (regressors * expected) @ regressors.T - of_means
+            return _score_and_information(regressors, exits, expected, of_means)
 
         found = maximise_concave(
             derivatives, np.zeros(len(regressors)) if start is None else start, arms.person, tolerance
@@ -104,12 +105,12 @@ def _efron(
     """Each row's expected exits, and Σ exits × mean × mean' over the risk sets. A tie has a part for each person."""
     k, n = x.shape
     totals, sums = _sums_ahead(edges, x, risk)
-    added, expected, plain = np.zeros(n), np.zeros(n), np.empty(len(begins))
+    added, expected, plain = np.zeros(n), np.zeros(n), np.zeros(n)
     of_means, tied = np.zeros((k, k)), np.empty(k)
     for tie in range(len(begins)):
         at = np.uint64(begins[tie])
         share = 1 / totals[at]
-        added[at], plain[tie] = leaving[tie] * share, leaving[tie] * share * share
+        added[at], plain[at] = leaving[tie] * share, leaving[tie] * share * share
         parts, tied_total = parts_of_tie(leaving[tie], person), 0.0
         if parts == 1:
             continue
@@ -118,12 +119,12 @@ def _efron(
             tied_total += risk[i] * (exits[i] > 0)
             for j in range(k):
                 tied[j] += risk[i] * (exits[i] > 0) * x[j, i]
-        added[at] = plain[tie] = spared = mixed = square = 0.0
+        added[at] = plain[at] = spared = mixed = square = 0.0
         for part in range(parts):
             gone = part / parts
             share = 1 / (totals[at] - gone * tied_total)
             step = leaving[tie] / parts * share
-            added[at], plain[tie], spared = added[at] + step, plain[tie] + step * share, spared + gone * step
+            added[at], plain[at], spared = added[at] + step, plain[at] + step * share, spared + gone * step
             mixed, square = mixed + gone * step * share, square + gone * gone * step * share
         for i in range(begins[tie], ends[tie]):
             expected[i] = -spared * (exits[i] > 0)
@@ -132,18 +133,23 @@ def _efron(
                 of_means[j, m] += square * tied[j] * tied[m] - mixed * (
                     tied[j] * sums[m, at] + sums[j, at] * tied[m]
                 )
-    for j in range(k):
-        for m in range(j + 1):
-            total = 0.0
-            for tie in range(len(begins)):
-                total += plain[tie] * sums[j, np.uint64(begins[tie])] * sums[m, np.uint64(begins[tie])]
-            of_means[j, m] = of_means[m, j] = of_means[j, m] + total
+    add_weighted_products(of_means, sums, plain)
     for stratum in range(len(edges) - 1):
         hazard = 0.0
         for i in range(np.uint64(edges[stratum]), np.uint64(edges[stratum + 1])):
             hazard += added[i]
             expected[i] = risk[i] * (hazard + expected[i])
     return expected, of_means
+
+
+@kernel
+def _score_and_information(
+    x: Floats, exits: Floats, expected: Floats, of_means: Floats
+) -> tuple[Floats, Floats]:
+    score, information = np.zeros((1, len(x))), -of_means
+    add_products(score, (exits - expected).reshape(1, -1), x, (0, 0), len(exits))
+    add_weighted_products(information, x, expected)
+    return score[0], information
 
 
 @kernel

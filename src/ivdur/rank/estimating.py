@@ -229,7 +229,7 @@ class EstimatingFunction:
         return replace(self.clock, risk=np.full(rows, self.clock.risk[0] if self._risk is None else 1.0))
 
     def _by_spell(self, times: Floats, patterns: Patterns) -> Floats:
-        own = times[patterns.code]
+        own = times.take(patterns.code)
         return own if self._risk is None else np.multiply(own, self._risk, out=own)
 
     def _transformed(self, spells: Spells, clock: Clock) -> Transformation:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ivdur.arrays import Bools, Floats, Ints
+from ivdur.arrays import BLOCK_ROWS, Bools, Floats, Ints
 from ivdur.kernels import kernel
 from ivdur.rank.logrank import Arms, LogRank, score_residuals
 from ivdur.rank.ordering import rank_times
@@ -50,6 +50,14 @@ def spread_log_rank(start: Floats, end: Floats, bound: Floats, event: Bools, arm
     strata = arms.strata[owner] if arms.stratified else arms.strata
     order, times, edges = rank_times(times, strata, arms.stratified)
     offered = arms.offered.view(np.uint8)
+    if len(order) > BLOCK_ROWS:
+        # Gathered one by one, the arrays' cache misses overlap.
+        censored, rate_change, offered = (
+            censored.take(order),
+            rate_change.take(order),
+            offered[owner].take(order),
+        )
+        order = owner = np.arange(len(order))
     score, variance, exits = _integrate(order, times, edges, owner, censored, rate_change, offered)
     return LogRank(score, variance * arms.person, exits)
 

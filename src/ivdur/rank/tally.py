@@ -48,9 +48,7 @@ class Tally:
     staying: Floats  # the censored weight, times the share of the cell for which it is still at risk
 
     @classmethod
-    def of(
-        cls, spans: Spans, weights: Floats, code: np.ndarray | None = None, risk: Floats | None = None
-    ) -> Self:
+    def of(cls, spans: Spans, weights: Floats, code: Ints | None = None, risk: Floats | None = None) -> Self:
         """With a `code`, spell i has the span of pattern code[i], times risk[i]."""
         top = spans.end.max() * (1.0 if risk is None else risk.max()) * (1 + 2 * _NARROWEST)
         least = max(int(np.float64(top).view(np.int64)) >> _SHIFT, _CELLS) + 1 - _CELLS
@@ -131,7 +129,7 @@ def _add_spells(
     event: np.ndarray,
     group: Ints,
     weights: Floats,
-    code: np.ndarray | None,
+    code: Ints | None,
     risk: Floats | None,
 ) -> None:
     """A cell holds the exits of the rates that change in it, that change, and the censored weight with its moment.
