@@ -1,15 +1,19 @@
 """Newly started workers, which macOS, Windows and a Python that warns of forks rely on."""
 
 import os
+import pickle
 import subprocess
 import sys
 import threading
 import time
 
+import numpy as np
 import pytest
 
+import ivdur
 from ivdur import EstimationError
-from ivdur.inference import parallel, workers
+from ivdur.inference import bootstrap, parallel, workers
+from ivdur.inference.sending import pack
 
 # It has no `if __name__ == "__main__"`, which Python's own new processes would need.
 SCRIPT = """
@@ -103,3 +107,41 @@ def test_work_that_a_helper_cannot_do_is_done_here():
     batches, unloadable = [[task] for task in range(5)], Unloadable()
     outcomes = workers.started(lambda task: time.sleep(0.2) or (unloadable and task), batches, 2)
     assert list(outcomes) == list(range(5))
+
+
+def test_slices_of_arrays_keep_their_layout():
+    whole = np.arange(60.0).reshape(12, 5)
+    for array in (whole, whole.T, whole[:, :-1], whole[::-2, 1], np.broadcast_to(whole[0], (3, 5))):
+        sent = pickle.loads(pack(array))
+        assert (sent.strides, sent.flags.writeable) == (array.strides, array.flags.writeable)
+        np.testing.assert_array_equal(sent, array)
+
+
+SPELLS = {"duration": "weeks", "censor_time": 52}
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords"),
+    [
+        (ivdur.two_stage_rank, SPELLS | {"baseline": "weibull"}),
+        (ivdur.ivlr, SPELLS),
+        (ivdur.rpsftm, SPELLS | {"test": "cox"}),
+        (ivdur.ipe, SPELLS),
+        (ivdur.curves, SPELLS),
+        (ivdur.wof, SPELLS | {"objective": "cox"}),
+        (ivdur.wof, SPELLS | {"heterogeneity": "gamma"}),
+        (ivdur.wof, {"outcome": "weeks", "objective": "quantile"}),
+        (ivdur.late, {"outcome": "weeks"}),
+    ],
+)
+def test_packed_work_gives_the_same_draws_to_the_last_bit(function, keywords, monkeypatch):
+    compared = []
+
+    def both_ways(work, tasks, cores):
+        compared.append([list(map(each, tasks)) for each in (pickle.loads(pack(work)), work)])
+        return iter(compared[-1][0])
+
+    monkeypatch.setattr(bootstrap, "map_on_cores", both_ways)
+    roles = {"treatment": "treated", "instrument": "offered", "covariates": ["age", "female"]}
+    function(ivdur.simulate(n=600), **roles, **keywords, bootstrap=3)
+    np.testing.assert_array_equal(*compared[0])

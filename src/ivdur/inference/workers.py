@@ -59,13 +59,14 @@ def started(work: Work, batches: Batches, count: int) -> Iterator[Any] | None:
 
     Unlike Python's own new processes, loky's do not run the user's script again.
     """
-    import cloudpickle
     import loky
+
+    from ivdur.inference.sending import pack
 
     if multiprocessing.current_process().daemon:
         return None
     try:
-        sent = cloudpickle.dumps(work), os.getpid()
+        sent = pack(work), os.getpid()
         pool = loky.ProcessPoolExecutor(count - 1, initializer=_begin, initargs=sent, env=_ONE_THREAD)
         # A rehearsal loads a helper's kernels. One that fails it, perhaps for a missing module, gets no work.
         rehearsals = [pool.submit(_do, batches[0][:1]) for _ in range(count - 1)]
