@@ -1,6 +1,7 @@
 """The gain from a second core, in wall time for the whole call. It needs an idle machine."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from timeit import timeit
 from unittest import mock
@@ -14,6 +15,8 @@ from ivdur.inference.bootstrap import available_cores
 from ivdur.inference.parallel import map_on_cores
 
 _ROUNDS = 2
+# Starting a worker without a fork takes a fixed time, which weighs less in longer work.
+_LONGER = {"wof, longer": replace(WORKLOADS["wof"], draws=4999)}
 
 
 def speed_up(workload: Workload) -> Row:
@@ -54,6 +57,6 @@ def run(only: str) -> None:
     table(
         "Two cores, with identical results (target: 1.7×)",
         ["Estimator", "Draws", "One core", "Two cores", "Speed-up", "Without a fork", "Ceiling", "Verdict"],
-        {f"`{name}`": partial(speed_up, workload) for name, workload in WORKLOADS.items()},
+        {f"`{name}`": partial(speed_up, workload) for name, workload in (WORKLOADS | _LONGER).items()},
         only,
     )

@@ -1,11 +1,14 @@
 """Against trtswitch 0.2.5's recorded results, R's survreg, and statsmodels' Cox model."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.duration.hazard_regression import PHReg
 
 import ivdur
+from ivdur.rank import regression
 from switching.trials import ROLES, in_days
 
 IMMDEF = {
@@ -219,3 +222,18 @@ def test_the_stratified_cox_test_and_ratios_are_phregs_on_the_counterfactual_tim
         [each.params[0] for each in naive], abs=1e-6
     )
     assert list(fit.analyses()["std_error"][:3]) == pytest.approx([each.bse[0] for each in naive], rel=1e-4)
+
+
+@pytest.mark.parametrize("test", ["cox", "weibull"])
+@pytest.mark.parametrize("change", ["x = age", "weeks = weeks + 500\nx = age", "x = age**4"])
+def test_single_precision_leaves_the_searchs_z_as_it_is(test, change, monkeypatch):
+    data = ivdur.simulate(n=400, seed=2).eval(change)
+    roles = {"duration": "weeks", "event": "exited", "instrument": "offered", "treatment": "treated"}
+    function = ivdur.rpsftm(data, **roles, recensor="none", covariates="x", test=test)._function
+
+    def along():
+        return list(map(replace(function).z, np.linspace(-0.002, 0.002, 5)))
+
+    single = along()
+    monkeypatch.setattr(regression, "_SINGLE_RANGE", 0.0)
+    np.testing.assert_allclose(single, along(), atol=1e-4)

@@ -11,7 +11,7 @@ from ivdur.kernels import callable_from_kernels, kernel
 from ivdur.optimise.concave import maximise_concave
 from ivdur.optimise.products import add_products, add_weighted_products
 from ivdur.rank.ordering import Ranking, rank_times
-from ivdur.rank.regression import Coefficient, Regression
+from ivdur.rank.regression import Coefficient, Regression, exponential
 
 _NEAR = 3.0
 _MOST_TIED = 10_000  # a larger tie is taken in this many equal parts
@@ -50,7 +50,7 @@ class CoxRegression(Regression):
         )
 
         def derivatives(beta: Floats) -> tuple[Floats, Floats]:
-            risk = np.exp(beta @ regressors)
+            risk = exponential(np.dot(beta, regressors), tolerance)
             risk *= weights
             expected, of_means = _efron(edges, begins, ends, leaving, regressors, risk, exits, arms.person)
             return _score_and_information(regressors, exits, expected, of_means)
@@ -72,22 +72,22 @@ def _in_order(
     order: Ints, times: Floats, edges: Ints, x: Floats, weights: Floats, event: np.ndarray
 ) -> tuple[Floats, Floats, Floats, Ints, Ints, Floats]:
     """The regressors, weights and exits' weights by rank; and the limits and the exits of each tie with any."""
-    n, count = len(order), 0
+    n, count, one = len(order), np.uint64(0), np.uint64(1)
     ranked, own, exits = np.empty_like(x), np.empty(n), np.empty(n)
     for j in range(len(x)):
-        for rank in range(n):
+        for rank in range(np.uint64(n)):
             ranked[j, rank] = x[j, np.uint64(order[rank])]
     begins, ends, leaving = np.empty(n + 1, dtype=np.int64), np.empty(n + 1, dtype=np.int64), np.empty(n + 1)
     for stratum in range(len(edges) - 1):
-        first, stop, total = edges[stratum], edges[stratum + 1], 0.0
+        first, stop, total = np.uint64(edges[stratum]), np.uint64(edges[stratum + 1]), 0.0
         for rank in range(first, stop):
             i = np.uint64(order[rank])
-            own[rank], exits[rank] = weights[i], weights[i] * event[i]
-            total += exits[rank]
-            if rank + 1 == stop or times[rank + 1] != times[rank]:
+            weight, exiting, after = weights[i], weights[i] * event[i], rank + one
+            own[rank], exits[rank], total = weight, exiting, total + exiting
+            if after == stop or times[after] != times[rank]:
                 # Written always and kept only if needed, which spares a branch that cannot be foreseen.
-                begins[count], ends[count], leaving[count] = first, rank + 1, total
-                count, first, total = count + (total > 0), rank + 1, 0.0
+                begins[count], ends[count], leaving[count] = first, after, total
+                count, first, total = count + np.uint64(total > 0), after, 0.0
     return ranked, own, exits, begins[:count], ends[:count], leaving[:count]
 
 
@@ -111,9 +111,9 @@ def _efron(
         at = np.uint64(begins[tie])
         share = 1 / totals[at]
         added[at], plain[at] = leaving[tie] * share, leaving[tie] * share * share
-        parts, tied_total = parts_of_tie(leaving[tie], person), 0.0
-        if parts == 1:
+        if leaving[tie] <= person:
             continue
+        parts, tied_total = parts_of_tie(leaving[tie], person), 0.0
         tied[:] = 0.0
         for i in range(begins[tie], ends[tie]):
             tied_total += risk[i] * (exits[i] > 0)
@@ -157,10 +157,11 @@ def _sums_ahead(edges: Ints, x: Floats, risk: Floats) -> tuple[Floats, Floats]:
     """Of the risk and of risk × x, from each rank to the end of its stratum."""
     totals, sums = np.empty(len(risk)), np.empty_like(x)
     for stratum in range(len(edges) - 1):
-        for j in range(len(x)):
-            total = weighted = 0.0
+        # Each sum waits for its last addition, so two rows cost no more than one.
+        for j in range(0, len(x), 2):
+            m, total, one, other = min(j + 1, len(x) - 1), 0.0, 0.0, 0.0
             for rank in range(edges[stratum + 1] - 1, edges[stratum] - 1, -1):
                 i = np.uint64(rank)
-                total, weighted = total + risk[i], weighted + risk[i] * x[j, i]
-                totals[i], sums[j, i] = total, weighted
+                total, one, other = total + risk[i], one + risk[i] * x[j, i], other + risk[i] * x[m, i]
+                totals[i], sums[j, i], sums[m, i] = total, one, other
     return totals, sums

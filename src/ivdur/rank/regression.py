@@ -17,6 +17,21 @@ from ivdur.rank.logrank import LogRank
 # Of Newton's last step. Z errs by about a tenth of it, as a share of itself. Z is steeper in a larger sample, so a
 # search for its crossings can allow a step that grows with the root of the size.
 _FINE, _ROUGH, _ROUGHEST = 1e-6, 2e-5, 3e-3
+_SINGLE_RANGE = 30.0  # of exponents that single precision holds to six digits
+
+
+def exponential(values: Floats, tolerance: float) -> Floats:
+    """A rough fit needs only single precision, which NumPy vectorises on more processors."""
+    if tolerance > _FINE and abs(short := values.astype(np.float32)).max() < _SINGLE_RANGE:
+        return np.exp(short, out=short).astype(float)
+    return np.exp(values)
+
+
+def logarithm(values: Floats, tolerance: float) -> Floats:
+    """As `exponential`."""
+    if tolerance > _FINE and abs(short := np.log(values.astype(np.float32))).max() < _SINGLE_RANGE:
+        return short
+    return np.log(values)
 
 
 class Coefficient(NamedTuple):
