@@ -131,16 +131,18 @@ class Spells:
             return self
         # Row numbers are several times faster than a mask, and serve every column.
         at = np.flatnonzero(rows) if rows.dtype == bool else rows.astype(np.int64, copy=False)
-        every = {field.name: getattr(self, field.name) for field in fields(self)}
-        taken: dict[str, Any] = {k: v.take(at, 0) for k, v in every.items() if isinstance(v, np.ndarray)}
+        taken: dict[str, Any] = {name: values.take(at, 0) for name, values in self._arrays().items()}
         return replace(self, **taken, periods=None if self.periods is None else self.periods.take(at))
 
     def part(self, rows: slice) -> Self:
         """Shares its arrays with the whole."""
-        every = {field.name: getattr(self, field.name) for field in fields(self)}
-        taken: dict[str, Any] = {k: v[rows] for k, v in every.items() if isinstance(v, np.ndarray)}
+        taken: dict[str, Any] = {name: values[rows] for name, values in self._arrays().items()}
         periods = None if self.periods is None else self.periods.take(np.arange(*rows.indices(len(self))))
         return replace(self, **taken, periods=periods)
+
+    def _arrays(self) -> dict[str, np.ndarray]:
+        every = {field.name: getattr(self, field.name) for field in fields(self)}
+        return {name: value for name, value in every.items() if isinstance(value, np.ndarray)}
 
     def without_covariates(self) -> Self:
         """For spells without changes."""

@@ -16,6 +16,13 @@ from ivdur.rank.ordering import rank_times
 POINTS_PER_PERIOD = 4  # that stand for a spread exit
 
 
+def place_points(event: Bools) -> tuple[Ints, Ints, Floats]:
+    """How many points each spell has. Then each point's spell, and its position from 0 to 1 in the period."""
+    pieces = np.where(event, POINTS_PER_PERIOD, 1)
+    owner = np.repeat(np.arange(len(pieces)), pieces)
+    return pieces, owner, (np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner] + 0.5) / pieces[owner]
+
+
 class Points(NamedTuple):
     """Evenly spaced points in each exit's interval, and one for each censored spell, recensored."""
 
@@ -26,9 +33,7 @@ class Points(NamedTuple):
 
     @classmethod
     def of(cls, start: Floats, end: Floats, bound: Floats, event: Bools) -> Self:
-        pieces = np.where(event, POINTS_PER_PERIOD, 1)
-        owner = np.repeat(np.arange(len(pieces)), pieces)
-        position = (np.arange(len(owner)) - (np.cumsum(pieces) - pieces)[owner] + 0.5) / pieces[owner]
+        pieces, owner, position = place_points(event)
         times, bound = start[owner] + position * (end - start)[owner], bound[owner]
         return cls(np.minimum(times, bound), event[owner] & (times <= bound), owner, pieces)
 

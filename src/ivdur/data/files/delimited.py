@@ -78,7 +78,7 @@ def read_text(path: Path, encoding: str | None, delimiter: str | None, header_ro
             if (at := pc.index(pc.match_substring_regex(column, _GARBLED), True).as_py()) >= 0:
                 table.cautions[name] = (
                     f"was read as Windows-1252, which gives {column[at].as_py()[:40]!r} in row "
-                    f"{np.asarray(table.rows)[at]}. If that is garbled, name the file's {option('encoding')}."
+                    f"{table.rows[at]}. If that is garbled, name the file's {option('encoding')}."
                 )
     return table
 

@@ -48,9 +48,8 @@ def read_parquet(path: Path, wanted: Callable[[str], bool] | None = None) -> Tab
     except (pa.ArrowException, OSError) as error:
         raise damaged("Parquet", error) from None
     table = Table([names[at] for at in kept], columns, range(1, file.metadata.num_rows + 1))
-    table.unread = {name: partial(_fetched, path, own) for name, own in zip(names, stored, strict=True)}
-    for name in table.names:
-        table.unread.pop(name, None)
+    loaded = set(table.names)
+    table.unread = {name: partial(_fetched, path, name) for name in names if name not in loaded}
     return table
 
 
@@ -62,7 +61,7 @@ def _read_column(file: "ParquetFile", name: str) -> Text | pd.Series:
 
 
 def _fetched(path: Path, name: str) -> pd.Series:
-    table = read_parquet(path, name.strip(cells.SPACES).__eq__)
+    table = read_parquet(path, name.__eq__)
     settle(table, None)
     return cast(pd.Series, table.columns[0]).set_axis(table.rows)
 

@@ -11,8 +11,8 @@ from ivdur.data.periods import Periods
 from ivdur.data.spells import Spells
 from ivdur.estimators.ivlr.model import RankModel
 from ivdur.kernels import kernel
-from ivdur.rank.long_periods import POINTS_PER_PERIOD
 from ivdur.rank.segments import Position, SegmentClock, Segments, first_possible_end, switches
+from ivdur.rank.spread import place_points
 
 _SWITCHED, _EITHER = np.array([0.0, 1.0]), np.ones(2)
 
@@ -139,13 +139,11 @@ class Paths:
     @cached_property
     def _split(self) -> tuple["Paths", Ints]:
         people = self.people
-        counts = np.where(people.event, POINTS_PER_PERIOD, 1)
-        owner = np.repeat(np.arange(len(people)), counts)
-        shift = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner] + 0.5) / counts[owner] - 0.5
+        counts, owner, position = place_points(people.event)
         copies = people.take(owner)
         points = replace(
             copies,
-            duration=copies.duration + shift,
+            duration=copies.duration + (position - 0.5),
             weights=(people.weights / counts)[owner],
             grouped=None,
         )

@@ -17,11 +17,11 @@ from ivdur.hazard.score_tests import SPARE_EXITS, Statistic, chi_squared
 from ivdur.hazard.timing import locate
 from ivdur.kernels import kernel
 from ivdur.rank.estimating import EstimatingFunction
+from ivdur.rank.spread import POINTS_PER_PERIOD
 from ivdur.rank.tally import Tally
 
 _DEGREE = 3
 _BINS = 32
-_POINTS_PER_PERIOD = 4
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ def _residuals(
         if event[i] and end[i] <= start[i] <= bound[i]:
             points, kept = 1, 1.0
         elif event[i] and start[i] < top:
-            points, kept = _POINTS_PER_PERIOD, (top - start[i]) / (end[i] - start[i])
+            points, kept = POINTS_PER_PERIOD, (top - start[i]) / (end[i] - start[i])
         for point in range(points + (kept < 1)):
             exits = point < points
             time = start[i] + (top - start[i]) * (point + 0.5) / points if exits else top
